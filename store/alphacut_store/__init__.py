@@ -1,0 +1,1 @@
+"""The job store: SQL tables and every change of a job's state."""
