@@ -7,8 +7,9 @@ from typing import Any, Literal
 import numpy as np
 
 from alphacut.arrays import Flags, Floats, Ints, pack, unpack
-from alphacut.fuzzy import CORE_HIGH, CORE_LOW
+from alphacut.fuzzy import CORE_HIGH, CORE_LOW, LEFT, RIGHT
 from alphacut.generators import Generator
+from alphacut.limits import LOCAL_LIMITS, Limits
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -35,11 +36,27 @@ class Problem:
     columns: Ints
     entries: Floats
     warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def from_dict(cls, document: Any, *, limits: Limits | None = None) -> "Problem":
+        """The problem that a JSON document describes. A fault raises `ProblemError` with its place."""
+        from alphacut.document.reading import read_problem
+
+        return read_problem(document, limits or LOCAL_LIMITS)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The document from which `from_dict` makes exactly this problem again."""
+        from alphacut.document.writing import write_problem
+
+        return write_problem(self)
 
     @cached_property
     def _nonpositive(self) -> Flags:
         """The variables that are never positive: the ends of their coefficients change places."""
-        return (self.variable_max[:, CORE_HIGH] <= 0) & (self.variable_min[:, CORE_LOW] < 0)
+        turns_negative = _level_past_zero(self.variable_min[:, CORE_LOW], self.variable_min[:, LEFT])
+        turns_positive = _level_past_zero(-self.variable_max[:, CORE_HIGH], self.variable_max[:, RIGHT])
+        return turns_negative < turns_positive
 
     @cached_property
     def _entry_rows(self) -> Ints:
@@ -50,6 +67,12 @@ class Problem:
         return f"<Problem {self.name or 'without a name'}: {self.sense}, {size}>"
 
 
+def _level_past_zero(cores: Floats, spreads: Floats) -> Floats:
+    """The level beyond which core - t * spread is negative."""
+    levels = np.divide(cores, spreads, out=np.full(len(cores), np.inf), where=spreads > 0)
+    return np.where(cores < 0, -np.inf, levels)
+
+
 def problem_to_bytes(problem: Problem) -> bytes:
     stored: dict[str, Any] = {field.name: getattr(problem, field.name) for field in fields(problem)}
     return pack({**stored, "generator": problem.generator.to_json()})
@@ -57,5 +80,6 @@ def problem_to_bytes(problem: Problem) -> bytes:
 
 def problem_from_bytes(data: bytes) -> Problem:
     stored = unpack(data)
-    stored.update(generator=Generator.from_json(stored["generator"]), warnings=tuple(stored["warnings"]))
+    stored["generator"] = Generator.from_json(stored["generator"])
+    stored.update(warnings=tuple(stored["warnings"]), notes=tuple(stored["notes"]))
     return Problem(**stored)
