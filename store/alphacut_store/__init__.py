@@ -1,1 +1,45 @@
-"""The job store: SQL tables and every change of a job's state."""
+"""The database: its tables, and every change of a job's state. Internal to the service."""
+
+from alphacut_store.errors import (
+    IdempotencyError,
+    JobNotFoundError,
+    LeaseLostError,
+    NoResultError,
+    QuotaError,
+    SchemaError,
+    SettingsError,
+    StoreUnavailableError,
+)
+from alphacut_store.figures import Figures, Histogram
+from alphacut_store.jobs import Idempotency, Submitted
+from alphacut_store.leases import Lease
+from alphacut_store.logs import configure_logging
+from alphacut_store.results import StoredResult
+from alphacut_store.settings import Settings
+from alphacut_store.store import Store
+from alphacut_store.tables import STATUSES
+from alphacut_store.views import Job, JobPage, JobPart
+
+__all__ = [
+    "STATUSES",
+    "Figures",
+    "Histogram",
+    "Idempotency",
+    "IdempotencyError",
+    "Job",
+    "JobNotFoundError",
+    "JobPage",
+    "JobPart",
+    "Lease",
+    "LeaseLostError",
+    "NoResultError",
+    "QuotaError",
+    "SchemaError",
+    "Settings",
+    "SettingsError",
+    "Store",
+    "StoreUnavailableError",
+    "StoredResult",
+    "Submitted",
+    "configure_logging",
+]

@@ -1,1 +1,5 @@
-"""The Celery workers that solve jobs, and the sweeper that requeues lost work."""
+"""The Celery workers, their broker and the sweeper. Internal to the service."""
+
+from alphacut_worker.broker import Broker, BrokerUnavailableError
+
+__all__ = ["Broker", "BrokerUnavailableError"]

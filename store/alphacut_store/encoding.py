@@ -1,0 +1,34 @@
+"""How values become the bytes and digests in the tables."""
+
+import gzip
+import hashlib
+import json
+from typing import Any
+
+import orjson
+import zstandard
+
+# The version of what `results`, `records` and `problems` hold around the solver's own formats.
+FORMAT_VERSION = 1
+# The fastest level of both methods: the higher ones take several times as long to save a tenth.
+COMPRESSION_LEVEL = 1
+
+
+def compress(data: bytes) -> bytes:
+    # With the checksum, damaged bytes raise an error instead of becoming other numbers.
+    return zstandard.ZstdCompressor(level=COMPRESSION_LEVEL, write_checksum=True).compress(data)
+
+
+def decompress(data: bytes) -> bytes:
+    return zstandard.ZstdDecompressor().decompress(data)
+
+
+def gzip_json(document: dict[str, Any]) -> bytes:
+    """Gzip, because HTTP clients take these bytes as they are stored."""
+    return gzip.compress(
+        orjson.dumps(document, option=orjson.OPT_SERIALIZE_NUMPY), COMPRESSION_LEVEL, mtime=0
+    )
+
+
+def digest(*texts: str) -> str:
+    return hashlib.sha256(json.dumps(texts).encode()).hexdigest()

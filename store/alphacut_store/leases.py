@@ -1,0 +1,207 @@
+"""What a worker does with parts: claim one, keep its lease, and commit its outcome."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from sqlalchemy import Connection, bindparam, delete, exists, func, insert, select, update
+
+from alphacut import Problem
+from alphacut.options import Options
+from alphacut_store import tables
+from alphacut_store.database import NOW, Database, upsert
+from alphacut_store.encoding import FORMAT_VERSION, compress, decompress, gzip_json
+from alphacut_store.errors import JobNotFoundError, LeaseLostError
+from alphacut_store.jobs import read_input
+from alphacut_store.settings import Settings
+from alphacut_store.tables import (
+    FAILED,
+    MERGE,
+    QUEUED,
+    RUNNING,
+    SUCCEEDED,
+    TRACE,
+    UNFINISHED,
+    jobs,
+    part_data,
+    parts,
+    workers,
+)
+from alphacut_store.transitions import add_parts, end_job, idle_workers, lock_job
+
+if TYPE_CHECKING:
+    from alphacut.engine import Part
+
+_JOB, _PART = bindparam("job"), bindparam("part")
+_LEASE_END = NOW + bindparam("lease")
+_CLAIMABLE = (parts.c.status == QUEUED) & (parts.c.due_at <= NOW)
+# Jobs take turns, so a small one waits for a slice of each other job and not for their ends.
+_NEXT_JOB = (
+    select(jobs.c.id)
+    .where(jobs.c.served_at.is_not(None), exists().where(parts.c.job_id == jobs.c.id, _CLAIMABLE))
+    .order_by(jobs.c.served_at)
+    .limit(1)
+)
+_FIRST_CLAIMABLE = select(func.min(parts.c.id)).where(parts.c.job_id == _JOB, _CLAIMABLE).correlate(None)
+_CLAIM = (
+    update(parts)
+    .where(parts.c.id == _FIRST_CLAIMABLE.scalar_subquery(), parts.c.status == QUEUED)
+    .values(status=RUNNING, attempts=parts.c.attempts + 1, due_at=_LEASE_END)
+    .returning(parts)
+)
+_START = (
+    update(jobs)
+    .where(jobs.c.id == _JOB)
+    .values(status=RUNNING, served_at=NOW, started_at=func.coalesce(jobs.c.started_at, NOW))
+    .returning(jobs.c.started_at, jobs.c.options, jobs.c.deadline_at)
+)
+_STATE = select(part_data.c.data).where(part_data.c.part_id == _PART)
+_HELD = (parts.c.id == _PART) & (parts.c.attempts == bindparam("attempt")) & (parts.c.status == RUNNING)
+_IS_HELD = select(parts.c.id).where(_HELD)
+_UPDATE_HELD = update(parts).where(_HELD)
+_RENEW = _UPDATE_HELD.values(due_at=_LEASE_END)
+_ADVANCE = (
+    update(jobs).where(jobs.c.id == _JOB).values(covered=jobs.c.covered + bindparam("width"), served_at=NOW)
+)
+_ANY_UNFINISHED = select(parts.c.id).where(parts.c.job_id == _JOB, parts.c.status.in_(UNFINISHED)).limit(1)
+_ADD_MERGE = (
+    insert(parts)
+    .values(kind=MERGE, status=RUNNING, t_from=0.0, t_to=0.0, attempts=1, failures=0, due_at=_LEASE_END)
+    .returning(parts.c.id)
+)
+_CHUNKS = select(part_data.c.data).join(parts).where(parts.c.job_id == _JOB).order_by(parts.c.t_from)
+
+
+@dataclass(frozen=True)
+class Lease:
+    """One attempt at a part. It ends when the part's attempt number or status changes."""
+
+    job_id: str
+    part_id: int
+    attempt: int
+    worker: str
+    kind: str = TRACE
+    t_from: float = 0.0
+    t_to: float = 0.0
+    state: bytes | None = None
+
+    @property
+    def _fence(self) -> dict[str, int]:
+        return {"part": self.part_id, "attempt": self.attempt}
+
+
+class Leases:
+    """Each method that takes a lease changes nothing and raises LeaseLostError once it has ended."""
+
+    def __init__(self, database: Database, settings: Settings) -> None:
+        self._database = database
+        self._length = {"lease": settings.lease_seconds}
+
+    def report_alive(self, worker: str) -> None:
+        """Counts the worker as live for the length of a lease."""
+        with self._database.write() as connection:
+            statement = upsert(connection, workers).values(name=worker, expires_at=_LEASE_END)
+            renewed = {"expires_at": statement.excluded.expires_at}
+            connection.execute(
+                statement.on_conflict_do_update(index_elements=["name"], set_=renewed), self._length
+            )
+
+    def idle_workers(self) -> int:
+        with self._database.read() as connection:
+            return idle_workers(connection)
+
+    def claim(self, worker: str) -> Lease | None:
+        """A waiting part of the job whose turn it is, or None if no part waits."""
+        while True:
+            with self._database.read() as connection:
+                job_id = connection.scalar(_NEXT_JOB)
+            if job_id is None:
+                return None
+            with self._database.write() as connection:
+                lock_job(connection, job_id)
+                part = connection.execute(_CLAIM, {"job": job_id, "worker": worker, **self._length}).first()
+                if part is None:
+                    continue  # another worker was quicker
+                _start(connection, job_id)
+                state = connection.scalar(_STATE, {"part": part.id})
+            state = None if state is None else decompress(state)
+            return Lease(job_id, part.id, part.attempts, worker, part.kind, part.t_from, part.t_to, state)
+
+    def require(self, lease: Lease) -> None:
+        with self._database.read() as connection:
+            if connection.scalar(_IS_HELD, lease._fence) is None:
+                raise LeaseLostError
+
+    def renew(self, lease: Lease) -> None:
+        with self._database.write() as connection:
+            if not connection.execute(_RENEW, lease._fence | self._length).rowcount:
+                raise LeaseLostError
+
+    def problem(self, lease: Lease) -> tuple[Problem, Options]:
+        try:
+            return read_input(self._database, lease.job_id)
+        except JobNotFoundError:
+            raise LeaseLostError from None
+
+    def finish_slice(
+        self, lease: Lease, chunk: bytes, t_from: float, t_to: float, rest: Sequence["Part"]
+    ) -> Lease | None:
+        """Commits the pieces on [t_from, t_to], and the rest of the part as new parts.
+
+        If that was the job's last part, the caller gets the lease of the merge.
+        """
+        job, data = {"job": lease.job_id}, compress(chunk)
+        with self._database.write() as connection:
+            _close(connection, lease, status=SUCCEEDED, t_from=float(t_from), t_to=float(t_to))
+            if lease.state is not None:
+                connection.execute(delete(part_data).where(part_data.c.part_id == lease.part_id))
+            connection.execute(insert(part_data), {"part_id": lease.part_id, "data": data})
+            connection.execute(_ADVANCE, {**job, "width": abs(float(t_to - t_from))})
+            add_parts(connection, lease.job_id, rest)
+            if rest or connection.scalar(_ANY_UNFINISHED, job) is not None:
+                return None
+            values = {"job_id": lease.job_id, "worker": lease.worker, **self._length}
+            merge_id = connection.execute(_ADD_MERGE, values).scalar_one()
+        return Lease(lease.job_id, merge_id, 1, lease.worker, MERGE)
+
+    def chunks(self, lease: Lease) -> list[bytes]:
+        """The pieces of every part of the job that is being merged."""
+        with self._database.read() as connection:
+            stored = connection.scalars(_CHUNKS, {"job": lease.job_id}).all()
+        if not stored:
+            raise LeaseLostError  # they go when the job ends
+        return [decompress(data) for data in stored]
+
+    def succeed(self, lease: Lease, document: dict[str, Any], records: dict[str, bytes]) -> None:
+        """Commits the result and the job's success together."""
+        job, gzipped = {"job_id": lease.job_id}, gzip_json(document)
+        etag = hashlib.sha256(gzipped).hexdigest()
+        rows = [{**job, "key": key, "data": compress(data)} for key, data in records.items()]
+        with self._database.write() as connection:
+            _close(connection, lease, status=SUCCEEDED)
+            result = {**job, "format_version": FORMAT_VERSION, "etag": etag, "document": gzipped}
+            connection.execute(insert(tables.results), result)
+            if rows:
+                connection.execute(insert(tables.records), rows)
+            end_job(connection, lease.job_id, SUCCEEDED)
+
+    def fail(self, lease: Lease, code: str, message: str) -> None:
+        """Fails the job, for a reason that another attempt would meet again."""
+        with self._database.write() as connection:
+            _close(connection, lease, status=FAILED)
+            end_job(connection, lease.job_id, FAILED, {"code": code, "message": message})
+
+
+def _start(connection: Connection, job_id: str) -> None:
+    """Marks the job's turn. Its time limit counts from the first one, not from its time in the queue."""
+    job = connection.execute(_START, {"job": job_id}).one()
+    if job.deadline_at is None and (time_limit := job.options.get("time_limit")) is not None:
+        deadline_at = job.started_at + time_limit
+        connection.execute(update(jobs).where(jobs.c.id == job_id).values(deadline_at=deadline_at))
+
+
+def _close(connection: Connection, lease: Lease, **values: Any) -> None:
+    lock_job(connection, lease.job_id)
+    if not connection.execute(_UPDATE_HELD, lease._fence | values).rowcount:
+        raise LeaseLostError

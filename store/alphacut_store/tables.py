@@ -1,0 +1,155 @@
+"""The schema. A change here needs a migration in `alphacut_migrations`.
+
+Times are seconds since 1970 on the database's clock, so the clocks of other machines do not matter.
+Users' text is kept only inside JSON or as a digest, because PostgreSQL refuses some characters.
+"""
+
+from typing import Any
+
+from sqlalchemy import (
+    JSON,
+    BigInteger,
+    Column,
+    Double,
+    ForeignKey,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    String,
+    Table,
+    UniqueConstraint,
+)
+
+metadata = MetaData(
+    naming_convention={
+        "ix": "ix_%(table_name)s_%(column_0_N_name)s",
+        "uq": "uq_%(table_name)s_%(column_0_N_name)s",
+        "fk": "fk_%(table_name)s_%(column_0_name)s",
+        "pk": "pk_%(table_name)s",
+    }
+)
+
+QUEUED, RUNNING, SUCCEEDED, FAILED, CANCELLED = "queued", "running", "succeeded", "failed", "cancelled"
+UNFINISHED = (QUEUED, RUNNING)
+STATUSES = (*UNFINISHED, SUCCEEDED, FAILED, CANCELLED)
+TRACE, MERGE = "trace", "merge"
+
+# SQLite numbers rows by itself only in a column whose type is spelt INTEGER.
+_Serial = BigInteger().with_variant(Integer, "sqlite")
+
+
+def _job_id(primary_key: bool = True) -> Column[Any]:
+    return Column(
+        "job_id",
+        String(32),
+        ForeignKey("jobs.id", ondelete="CASCADE"),
+        primary_key=primary_key,
+        nullable=False,
+    )
+
+
+jobs = Table(
+    "jobs",
+    metadata,
+    Column("number", _Serial, primary_key=True),  # rises with each job: the order of lists
+    Column("id", String(32), nullable=False, unique=True),
+    Column("owner", String(32), nullable=False),  # the id of an API key, or empty
+    Column("status", String(16), nullable=False),
+    Column("description", JSON, nullable=False),  # name, labels, warnings and notes
+    Column("options", JSON, nullable=False),
+    Column("error", JSON(none_as_null=True)),
+    Column("level_range", Double, nullable=False),  # the parts tile [0, level_range]
+    Column("covered", Double, nullable=False),
+    Column("idempotency_digest", String(64)),
+    Column("request_digest", String(64)),
+    Column("created_at", Double, nullable=False),
+    Column("started_at", Double),
+    Column("finished_at", Double, index=True),
+    Column("deadline_at", Double, index=True),  # set while a job with a time limit runs
+    Column("served_at", Double, index=True),  # when it last had a turn; null once it has ended
+    UniqueConstraint("owner", "idempotency_digest"),
+    Index(None, "owner", "number"),
+    Index(None, "status", "owner", "number"),
+    sqlite_autoincrement=True,
+)
+
+labels = Table(
+    "labels",
+    metadata,
+    _job_id(),
+    Column("digest", String(64), primary_key=True, index=True),  # of the name and the value
+)
+
+problems = Table("problems", metadata, _job_id(), Column("data", LargeBinary, nullable=False))
+
+parts = Table(
+    "parts",
+    metadata,
+    Column("id", _Serial, primary_key=True),
+    _job_id(primary_key=False),
+    Column("kind", String(8), nullable=False),  # a subinterval to trace, or the job's one merge
+    Column("status", String(16), nullable=False),
+    Column("t_from", Double, nullable=False),
+    Column("t_to", Double, nullable=False),
+    Column("attempts", Integer, nullable=False),  # raised by each claim; fences off earlier ones
+    Column("failures", Integer, nullable=False),  # attempts that were not handed back in good order
+    Column("worker", String(300)),
+    # Queued: the time from which it may be claimed. Running: the end of its lease.
+    Column("due_at", Double, nullable=False),
+    Index(None, "job_id", "status"),
+    Index(None, "status", "due_at"),
+    sqlite_autoincrement=True,
+)
+
+# Apart from `parts`, whose rows are written again at each renewal. It holds the state to start from
+# until the part is solved, and then its pieces until the job ends.
+part_data = Table(
+    "part_data",
+    metadata,
+    Column("part_id", _Serial, ForeignKey("parts.id", ondelete="CASCADE"), primary_key=True),
+    Column("data", LargeBinary, nullable=False),
+)
+
+results = Table(
+    "results",
+    metadata,
+    _job_id(),
+    Column("format_version", Integer, nullable=False),
+    Column("etag", String(64), nullable=False),
+    Column("document", LargeBinary, nullable=False),  # formulas and sampled curves: JSON, gzipped
+)
+
+# Plans and whatever else a query may need of a result, in portions that load one by one.
+records = Table(
+    "records",
+    metadata,
+    _job_id(),
+    Column("key", String(200), primary_key=True),
+    Column("data", LargeBinary, nullable=False),
+)
+
+workers = Table(
+    "workers",
+    metadata,
+    Column("name", String(300), primary_key=True),
+    Column("expires_at", Double, nullable=False),
+)
+
+api_keys = Table(
+    "api_keys",
+    metadata,
+    Column("id", String(32), primary_key=True),
+    Column("name", String(200), nullable=False),
+    Column("digest", String(64), nullable=False, unique=True),
+    Column("created_at", Double, nullable=False),
+    Column("revoked_at", Double),
+)
+
+# Totals for the metrics. They change in the transaction that they count, and outlive deleted jobs.
+counters = Table(
+    "counters",
+    metadata,
+    Column("name", String(100), primary_key=True),
+    Column("value", Double, nullable=False),
+)

@@ -1,0 +1,91 @@
+"""What the store tells about a job, as plain records."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Any
+
+from sqlalchemy import Row
+
+from alphacut.generators import Generator
+from alphacut_store.tables import SUCCEEDED, UNFINISHED
+
+# Progress is 1 only when the result is there, not while the merge runs.
+_PROGRESS_BEFORE_MERGE = 0.99
+
+
+@dataclass(frozen=True)
+class JobPart:
+    """A subinterval. `alpha[k]` belongs to `t[k]`, and its status is one of a job's five."""
+
+    t: tuple[float, float]
+    alpha: tuple[float, float]
+    status: str
+    worker: str | None
+    attempts: int
+
+
+@dataclass(frozen=True)
+class Job:
+    """`error` is None, or {"code": "solver" | "time_limit" | "attempts", "message": sentences}."""
+
+    id: str
+    name: str | None
+    status: str
+    progress: float
+    created_at: datetime
+    started_at: datetime | None
+    finished_at: datetime | None
+    error: dict[str, str] | None
+    warnings: list[str]
+    notes: list[str]
+    labels: dict[str, str]
+    options: dict[str, Any]
+    parts: list[JobPart]
+
+    @property
+    def ended(self) -> bool:
+        return self.status not in UNFINISHED
+
+
+@dataclass(frozen=True)
+class JobPage:
+    jobs: list[Job]
+    next_cursor: str | None
+
+
+def moment(seconds: float) -> datetime:
+    return datetime.fromtimestamp(seconds, UTC)
+
+
+def job_from_rows(job: Row[Any], parts: list[Row[Any]]) -> Job:
+    description = job.description
+    share = job.covered / job.level_range if job.level_range else 0.0
+    return Job(
+        id=job.id,
+        name=description["name"],
+        status=job.status,
+        progress=1.0 if job.status == SUCCEEDED else min(share, _PROGRESS_BEFORE_MERGE),
+        created_at=moment(job.created_at),
+        started_at=job.started_at and moment(job.started_at),
+        finished_at=job.finished_at and moment(job.finished_at),
+        error=job.error,
+        warnings=description["warnings"],
+        notes=description["notes"],
+        labels=description["labels"],
+        options=job.options,
+        parts=_parts_from_rows(description["generator"], parts),
+    )
+
+
+def _parts_from_rows(generator_document: Any, rows: list[Row[Any]]) -> list[JobPart]:
+    generator = Generator.from_json(generator_document)
+    return [
+        JobPart(
+            t=(row.t_from, row.t_to),
+            alpha=(float(generator.alpha(row.t_from)), float(generator.alpha(row.t_to))),
+            status=row.status,
+            worker=row.worker,
+            attempts=row.attempts,
+        )
+        for row in rows
+    ]

@@ -1,0 +1,117 @@
+"""The broker. Its messages only say that a part waits; the database says which, so none can be wrong."""
+
+import logging
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from celery import Celery
+from kombu.exceptions import KombuError
+from redis.exceptions import RedisError
+
+from alphacut import AlphacutError
+from alphacut_store import Settings, SettingsError
+
+log = logging.getLogger(__name__)
+
+QUEUE = "alphacut"
+TASK = "alphacut.take_part"
+# The longest that a frozen broker holds up a reply.
+TIMEOUT_SECONDS = 1.0
+# After a failure nothing is announced for this long, so that not every request waits for the timeout.
+PAUSE_SECONDS = 2.0
+
+
+class BrokerUnavailableError(AlphacutError):
+    """The broker is absent or does not answer."""
+
+
+def make_app(settings: Settings) -> Celery:
+    if settings.broker_url is None:
+        raise SettingsError(
+            "ALPHACUT_BROKER_URL is not set. Set it to a Redis URL such as redis://:password@host:6379/0, "
+            "or run `alphacut serve`, which brings its own broker."
+        )
+    app = Celery("alphacut", set_as_current=False)
+    app.conf.update(
+        # Celery lets its own variables override `broker_url`, but not these two.
+        broker_read_url=settings.broker_url,
+        broker_write_url=settings.broker_url,
+        broker_transport_options={
+            # With Redis-side redelivery, a worker crashes when Redis dies. The sweeper replaces it.
+            "ack_emulation": False,
+            "socket_timeout": TIMEOUT_SECONDS,
+            "socket_connect_timeout": TIMEOUT_SECONDS,
+            "max_retries": 0,
+            "priority_steps": [0],
+        },
+        broker_connection_retry_on_startup=True,
+        broker_connection_max_retries=None,
+        broker_channel_error_retry=True,
+        accept_content=["json"],
+        task_serializer="json",
+        task_default_queue=QUEUE,
+        task_ignore_result=True,
+        task_publish_retry=False,
+        worker_enable_remote_control=False,
+        worker_prefetch_multiplier=1,
+    )
+    return app
+
+
+class Broker:
+    """Connects when first used, and threads may share it. Open it after a fork."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.app = make_app(settings)
+        self._lock = threading.Lock()
+        self._producer: Any = None
+        self._paused_until = 0.0
+
+    def announce(self, parts: int) -> None:
+        """Wakes a worker for each new part. It never raises: the sweeper makes up for lost messages."""
+        if not parts or time.monotonic() < self._paused_until:
+            return
+        try:
+            with self._connected() as producer:
+                for _ in range(parts):
+                    self.app.send_task(TASK, producer=producer, ignore_result=True)
+        except BrokerUnavailableError as error:
+            self._paused_until = time.monotonic() + PAUSE_SECONDS
+            log.warning("parts will be announced when the broker is back", extra={"reason": str(error)})
+
+    def length(self) -> int:
+        """The messages that wait. Raises BrokerUnavailableError."""
+        with self._connected() as producer:
+            length = producer.channel.client.llen(QUEUE)
+        self._paused_until = 0.0
+        return length
+
+    def ping(self) -> None:
+        """Raises BrokerUnavailableError."""
+        self.length()
+
+    def close(self) -> None:
+        with self._lock:
+            self._disconnect()
+
+    @contextmanager
+    def _connected(self) -> Iterator[Any]:
+        if not self._lock.acquire(timeout=TIMEOUT_SECONDS):
+            raise BrokerUnavailableError("The broker is not available: it does not answer")
+        try:
+            if self._producer is None:
+                self._producer = self.app.amqp.Producer(self.app.connection_for_write(), auto_declare=False)
+            yield self._producer
+        except (KombuError, RedisError, OSError) as error:
+            self._disconnect()
+            raise BrokerUnavailableError(f"The broker is not available: {error}") from error
+        finally:
+            self._lock.release()
+
+    def _disconnect(self) -> None:
+        producer, self._producer = self._producer, None
+        if producer is not None:
+            producer.__connection__.collect()
