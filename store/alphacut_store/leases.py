@@ -1,8 +1,10 @@
 """What a worker does with parts: claim one, keep its lease, and commit its outcome."""
 
 import hashlib
+import math
+import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from sqlalchemy import Connection, bindparam, delete, exists, func, insert, select, update
@@ -21,7 +23,6 @@ from alphacut_store.tables import (
     QUEUED,
     RUNNING,
     SUCCEEDED,
-    TRACE,
     UNFINISHED,
     jobs,
     part_data,
@@ -54,7 +55,7 @@ _START = (
     update(jobs)
     .where(jobs.c.id == _JOB)
     .values(status=RUNNING, served_at=NOW, started_at=func.coalesce(jobs.c.started_at, NOW))
-    .returning(jobs.c.started_at, jobs.c.options, jobs.c.deadline_at)
+    .returning(jobs.c.started_at, jobs.c.served_at, jobs.c.options)
 )
 _STATE = select(part_data.c.data).where(part_data.c.part_id == _PART)
 _HELD = (parts.c.id == _PART) & (parts.c.attempts == bindparam("attempt")) & (parts.c.status == RUNNING)
@@ -75,16 +76,20 @@ _CHUNKS = select(part_data.c.data).join(parts).where(parts.c.job_id == _JOB).ord
 
 @dataclass(frozen=True)
 class Lease:
-    """One attempt at a part. It ends when the part's attempt number or status changes."""
+    """One attempt at a part. It ends when the part's attempt number or status changes.
+
+    `deadline` is the moment, on this process's monotonic clock, when the job's time limit runs out.
+    """
 
     job_id: str
     part_id: int
     attempt: int
     worker: str
-    kind: str = TRACE
-    t_from: float = 0.0
-    t_to: float = 0.0
-    state: bytes | None = None
+    kind: str
+    t_from: float
+    t_to: float
+    state: bytes | None
+    deadline: float
 
     @property
     def _fence(self) -> dict[str, int]:
@@ -123,10 +128,12 @@ class Leases:
                 part = connection.execute(_CLAIM, {"job": job_id, "worker": worker, **self._length}).first()
                 if part is None:
                     continue  # another worker was quicker
-                _start(connection, job_id)
+                deadline = time.monotonic() + _start(connection, job_id)
                 state = connection.scalar(_STATE, {"part": part.id})
             state = None if state is None else decompress(state)
-            return Lease(job_id, part.id, part.attempts, worker, part.kind, part.t_from, part.t_to, state)
+            return Lease(
+                job_id, part.id, part.attempts, worker, part.kind, part.t_from, part.t_to, state, deadline
+            )
 
     def require(self, lease: Lease) -> None:
         with self._database.read() as connection:
@@ -163,7 +170,7 @@ class Leases:
                 return None
             values = {"job_id": lease.job_id, "worker": lease.worker, **self._length}
             merge_id = connection.execute(_ADD_MERGE, values).scalar_one()
-        return Lease(lease.job_id, merge_id, 1, lease.worker, MERGE)
+        return replace(lease, part_id=merge_id, attempt=1, kind=MERGE, state=None)
 
     def chunks(self, lease: Lease) -> list[bytes]:
         """The pieces of every part of the job that is being merged."""
@@ -186,19 +193,22 @@ class Leases:
                 connection.execute(insert(tables.records), rows)
             end_job(connection, lease.job_id, SUCCEEDED)
 
-    def fail(self, lease: Lease, code: str, message: str) -> None:
+    def fail(self, lease: Lease, error: dict[str, str]) -> None:
         """Fails the job, for a reason that another attempt would meet again."""
         with self._database.write() as connection:
             _close(connection, lease, status=FAILED)
-            end_job(connection, lease.job_id, FAILED, {"code": code, "message": message})
+            end_job(connection, lease.job_id, FAILED, error)
 
 
-def _start(connection: Connection, job_id: str) -> None:
-    """Marks the job's turn. Its time limit counts from the first one, not from its time in the queue."""
+def _start(connection: Connection, job_id: str) -> float:
+    """Marks the job's turn, and gives the seconds left of its time limit, which counts from the first."""
     job = connection.execute(_START, {"job": job_id}).one()
-    if job.deadline_at is None and (time_limit := job.options.get("time_limit")) is not None:
-        deadline_at = job.started_at + time_limit
-        connection.execute(update(jobs).where(jobs.c.id == job_id).values(deadline_at=deadline_at))
+    time_limit = job.options.get("time_limit")
+    if time_limit is None:
+        return math.inf
+    deadline_at = job.started_at + time_limit
+    connection.execute(update(jobs).where(jobs.c.id == job_id).values(deadline_at=deadline_at))
+    return deadline_at - job.served_at
 
 
 def _close(connection: Connection, lease: Lease, **values: Any) -> None:

@@ -1,0 +1,1 @@
+"""What `alphacut serve` and `alphacut worker` do: start processes and keep them running."""

@@ -1,0 +1,149 @@
+"""PostgreSQL and Redis servers of the tests' own, on free loopback ports."""
+
+import contextlib
+import glob
+import os
+import pwd
+import resource
+import shutil
+import signal
+import socket
+import subprocess
+import tempfile
+import time
+import uuid
+from pathlib import Path
+
+import psutil
+import psycopg
+import pytest
+import redis
+
+# Generous, because a busy machine is no failure. A test that passes never waits this long.
+PATIENCE_SECONDS = 60
+
+
+def wait_for(condition, what, seconds=PATIENCE_SECONDS, every=0.02):
+    """The first true value of `condition()`."""
+    give_up_at = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < give_up_at, f"waited {seconds} s in vain for {what}"
+        time.sleep(every)
+    return value
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def is_alive(process):
+    try:
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+def family(pid):
+    """A process and all its descendants."""
+    with contextlib.suppress(psutil.NoSuchProcess):
+        return [psutil.Process(pid), *psutil.Process(pid).children(recursive=True)]
+    return []
+
+
+def kill(processes):
+    for process in processes:
+        with contextlib.suppress(psutil.NoSuchProcess):
+            process.kill()
+    wait_for(lambda: not any(map(is_alive, processes)), "the killed processes to end")
+
+
+def _require(program, *folders):
+    found = shutil.which(program, path=os.pathsep.join([*folders, os.environ.get("PATH", "")]))
+    if found is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{program} is not installed")
+    return Path(found)
+
+
+class Postgres:
+    def __init__(self):
+        initdb = _require("initdb", *sorted(glob.glob("/usr/lib/postgresql/*/bin"), reverse=True)).resolve()
+        self._program, self._port = initdb.with_name("postgres"), free_port()
+        # PostgreSQL refuses to run as root, and another user may not be able to enter pytest's folders.
+        self._folder = tempfile.mkdtemp(prefix="alphacut-postgres-", dir="/tmp")
+        self._as_user = {"cwd": self._folder, "env": {"LC_ALL": "C"}}
+        if os.geteuid() == 0:
+            nobody = pwd.getpwnam("nobody")
+            os.chown(self._folder, nobody.pw_uid, nobody.pw_gid)
+            self._as_user |= {"user": nobody.pw_uid, "group": nobody.pw_gid, "extra_groups": []}
+        options = ["--username=alphacut", "--auth=trust", "--encoding=UTF8", "--no-sync", "--wal-segsize=1"]
+        subprocess.run([initdb, "-D", "data", *options], check=True, capture_output=True, **self._as_user)
+        self.start()
+
+    def url(self, database="postgres"):
+        return f"postgresql://alphacut@127.0.0.1:{self._port}/{database}"
+
+    def new_database(self):
+        name = f"test_{uuid.uuid4().hex}"
+        with psycopg.connect(self.url(), autocommit=True) as connection:
+            connection.execute(f"CREATE DATABASE {name}")
+        return self.url(name)
+
+    def start(self, largest_file=None):
+        """With `largest_file`, no file can grow past that many bytes, as if the disk were full."""
+
+        def limit():
+            resource.setrlimit(resource.RLIMIT_FSIZE, (largest_file, largest_file))
+
+        settings = ["listen_addresses=127.0.0.1", "unix_socket_directories=", "fsync=off", "autovacuum=off"]
+        self.process = subprocess.Popen(
+            [self._program, "-D", "data", "-p", str(self._port), *(f"-c{each}" for each in settings)],
+            stderr=subprocess.DEVNULL,
+            preexec_fn=limit if largest_file else None,
+            **self._as_user,
+        )
+        wait_for(self._answers, "PostgreSQL to start")
+
+    def _answers(self):
+        assert self.process.poll() is None, "PostgreSQL ended as it started"
+        with contextlib.suppress(psycopg.OperationalError), psycopg.connect(self.url(), connect_timeout=2):
+            return True
+
+    def stop(self):
+        """Without a checkpoint: the next start recovers as from a crash."""
+        self.process.send_signal(signal.SIGQUIT)
+        self.process.wait(PATIENCE_SECONDS)
+
+    def remove(self):
+        self.stop()
+        shutil.rmtree(self._folder)
+
+
+class Redis:
+    """It keeps nothing on disk, so it always comes back empty."""
+
+    def __init__(self):
+        self._program, self._port = _require("redis-server"), free_port()
+        self._databases = iter(range(1, 100))
+        self.start()
+
+    def new_database(self):
+        return f"redis://127.0.0.1:{self._port}/{next(self._databases)}"
+
+    def start(self):
+        options = ["--bind", "127.0.0.1", "--port", str(self._port), "--save", "", "--databases", "100"]
+        self.process = subprocess.Popen([self._program, *options], stdout=subprocess.DEVNULL)
+        wait_for(self._answers, "Redis to start")
+
+    def _answers(self):
+        assert self.process.poll() is None, "Redis ended as it started"
+        with (
+            contextlib.suppress(redis.RedisError),
+            redis.Redis("127.0.0.1", self._port, retry=None) as client,
+        ):
+            return client.ping()
+
+    def stop(self):
+        self.process.kill()
+        self.process.wait()

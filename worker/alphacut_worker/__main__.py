@@ -1,0 +1,3 @@
+from alphacut_worker.process import main
+
+main()
