@@ -1,28 +1,33 @@
 """What a result's document says beyond its curves, when a ranking or robust plans were asked for."""
 
+import math
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from alphacut.analysis.ranking import corner_weights, plan_value
+from alphacut.analysis.plans import threshold_plan
+from alphacut.analysis.ranking import Ranking, corner_weights
+from alphacut.analysis.robustness import describe_robustness
+from alphacut.analysis.threshold import Threshold
 
 if TYPE_CHECKING:
     from alphacut.results import Result
 
 
-def annotate(result: "Result") -> dict[str, Any]:
-    """The fields to add to the result's document."""
+def annotate(result: "Result", check: Callable[[], None] | None = None) -> dict[str, Any]:
+    """The fields to add to the result's document. Whatever `check` raises passes through."""
     added: dict[str, Any] = {}
     if result.options.ranking is not None:
-        added["ranking"] = _ranked_plan(result)
+        added["ranking"] = _ranked_plan(result, result.options.ranking)
+    if result.options.feasibility == "necessary":
+        added["robustness"] = describe_robustness(result, check)
     return added
 
 
-def _ranked_plan(result: "Result") -> dict[str, Any]:
+def _ranked_plan(result: "Result", spec: Ranking) -> dict[str, Any]:
     """The plan that the ranking chooses at the height, and its value under the original costs."""
-    problem, spec = result.problem, result.options.ranking
-    pieces = result.curves["threshold"]
-    solution = result._solution("threshold", pieces[0].t[0]) if pieces else None
-    return {
-        "weights": corner_weights(problem, spec).tolist(),
-        "alpha": solution and result.height,
-        "plan_value": solution and plan_value(problem, solution.x),
-    }
+    curve = Threshold(result)
+    weights = corner_weights(result.problem, spec).tolist()
+    if not len(curve) or math.isinf(value := curve(curve.starts[0])):
+        return {"weights": weights, **dict.fromkeys(("alpha", "value", "plan", "plan_value"))}
+    plan = threshold_plan(result, float(curve.starts[0]))
+    return {"weights": weights, "alpha": result.height, "value": curve.outward(value), **plan}

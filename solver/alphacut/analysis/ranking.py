@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from alphacut.analysis.arguments import number, quote
+from alphacut.analysis.arguments import checked
 from alphacut.arrays import Floats
+from alphacut.document.wording import described, inside
 from alphacut.errors import ProblemError
 from alphacut.fuzzy import CORE_HIGH, CORE_LOW, crisp, high_end, is_fuzzy, low_end
 
@@ -35,24 +36,24 @@ def check_ranking(spec: Any, problem: "Problem") -> Ranking:
     fields = spec if isinstance(spec, dict) else {"kind": spec}
     kind = fields.get("kind")
     if not isinstance(kind, str) or kind not in _PARAMETERS:
-        cause = 'The ranking has no "kind".' if kind is None else f"There is no ranking {quote(kind)}."
+        cause = 'The ranking has no "kind".' if kind is None else f"The ranking cannot be {described(kind)}."
         raise ProblemError(_PLACE, cause, _FORMS)
     for key in fields:
         if key != "kind" and key not in _PARAMETERS[kind]:
-            raise ProblemError(_PLACE, f"The ranking {kind} takes no {quote(key)}.", _FORMS)
+            raise ProblemError(inside(_PLACE, key), f"The ranking {kind} has no such key.", _FORMS)
     for key in _PARAMETERS[kind]:
         if key not in fields:
             raise ProblemError(_PLACE, f'The ranking {kind} needs "{key}".', _FORMS)
 
     if kind == "adamo":
-        alpha = number(fields["alpha"], f"{_PLACE}.alpha", 0, 1)
+        alpha = checked(fields["alpha"], f"{_PLACE}.alpha", 0, 1)
         if math.isinf(problem.generator.level(alpha)):
             cause = f"With the generator {problem.generator.kind}, the cut at α = {alpha:g} has no high end."
             raise ProblemError(f"{_PLACE}.alpha", cause, "Give an α above 0.")
         return {"kind": kind, "alpha": alpha}
     if kind == "average":
-        optimism = number(fields["lambda"], f"{_PLACE}.lambda", 0, 1)
-        return {"kind": kind, "lambda": optimism, "s": number(fields["s"], f"{_PLACE}.s", 0)}
+        optimism = checked(fields["lambda"], f"{_PLACE}.lambda", 0, 1)
+        return {"kind": kind, "lambda": optimism, "s": checked(fields["s"], f"{_PLACE}.s", 0)}
     if kind == "weights":
         return {"kind": kind, "weights": _check_weights(fields["weights"])}
     return kind
@@ -63,7 +64,7 @@ def _check_weights(given: Any) -> list[float]:
     remedy = "Give one weight each for low, core low, core high and high, such as [1, 2, 2, 1]."
     if not isinstance(given, list | tuple | np.ndarray) or len(given) != 4:
         raise ProblemError(place, "This is not a list of four numbers.", remedy)
-    weights = [number(weight, f"{place}[{k}]", 0) for k, weight in enumerate(given)]
+    weights = [checked(weight, f"{place}[{k}]", 0) for k, weight in enumerate(given)]
     if not any(weights):
         raise ProblemError(place, "All four weights are zero.", remedy)
     return weights

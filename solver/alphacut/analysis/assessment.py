@@ -1,0 +1,95 @@
+"""How good a plan is that the planner already has."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from alphacut.analysis.arguments import checked
+from alphacut.analysis.buckley import buckley_membership
+from alphacut.analysis.feasibility import Fit
+from alphacut.analysis.joint import joint_membership
+from alphacut.analysis.plans import read_plan
+from alphacut.analysis.ranking import plan_value
+from alphacut.analysis.records import Assessment
+from alphacut.analysis.sides import Sides
+from alphacut.arrays import Flags, Floats
+from alphacut.display.numbers import number
+
+if TYPE_CHECKING:
+    from alphacut.results import Result
+
+DEFAULT_TOLERANCE = 1e-4  # covers amounts rounded to five significant digits
+LARGEST_TOLERANCE = 0.1  # covers two significant digits; beyond that it is another plan
+DEFAULT_TIME_LIMIT = 10.0  # seconds for Buckley's LPs: somebody is waiting for the answer
+MOST_LISTED = 100  # a plan for the wrong model can break every row, and nobody reads more
+
+
+def assess(
+    result: "Result",
+    plan: Mapping[str, float],
+    *,
+    tolerance: float | None = None,
+    time_limit: float | None = None,
+) -> Assessment:
+    """Judge a plan whose amounts may each be off by the share `tolerance` through rounding."""
+    tolerance = (
+        DEFAULT_TOLERANCE if tolerance is None else checked(tolerance, "tolerance", 0, LARGEST_TOLERANCE)
+    )
+    seconds = DEFAULT_TIME_LIMIT if time_limit is None else checked(time_limit, "time_limit", 0)
+    x = read_plan(result.problem, plan)
+    fit = Fit(Sides(result._solved), x, tolerance)
+    generator = result.problem.generator
+
+    if result.options.feasibility == "necessary":
+        # H(t) shrinks as α falls, so a plan that is in it at all is in it at α = 1.
+        degrees, excess = np.where(fit.fragile, 0.0, 1.0), -fit.room
+    else:
+        degrees, excess = generator.alphas(fit.possible_from), fit.excess
+    robust_levels = fit.certain_levels()
+    buckley, reason = buckley_membership(fit, generator.level(result.alpha_min), seconds)
+    return Assessment(
+        feasibility=float(degrees.min(initial=1)),
+        limiting=_missed(fit.sides, degrees < 1, degrees, excess),
+        tolerated=_missed(fit.sides, fit.tolerated & (degrees == 1), degrees, excess),
+        robust_alpha=generator.alpha(robust_levels[0]) if robust_levels else None,
+        robust_limiting=_fragile(fit),
+        membership=joint_membership(result, fit),
+        buckley_membership=buckley,
+        buckley_reason=reason,
+        value=plan_value(result.problem, x),
+        tolerance=tolerance,
+    )
+
+
+def _first(chosen: Flags, keys: Floats) -> list[int]:
+    sides = np.flatnonzero(chosen)
+    return sides[np.argsort(keys[sides], kind="stable")[:MOST_LISTED]].tolist()
+
+
+def _missed(sides: Sides, chosen: Flags, degrees: Floats, excess: Floats) -> list[dict[str, Any]]:
+    """The chosen sides, which the plan misses at α = 1, with the degree to which it meets each."""
+    listed = []
+    for k in _first(chosen, degrees):
+        side, alpha = sides.describe(k), float(degrees[k])
+        if alpha == 1:
+            verdict = "which is within the tolerance"
+        else:
+            verdict = (
+                f"and meets it only up to α = {number(alpha)}" if alpha else "and meets it at no α above 0"
+            )
+        direction = "over" if side["side"] == "max" else "under"
+        text = f"The plan is {number(excess[k])} {direction} the {side['label']}, {verdict}."
+        listed.append({**side, "alpha": alpha, "excess": float(excess[k]), "text": text})
+    return listed
+
+
+def _fragile(fit: Fit) -> list[dict[str, Any]]:
+    """The sides that some data in the cuts break, each with the lowest α at which none do."""
+    alphas = np.where(fit.fragile, np.inf, fit.sides.problem.generator.alphas(fit.certain_until))
+    listed = []
+    for k in _first(alphas > 0, -alphas):
+        side, alpha = fit.sides.describe(k), None if fit.fragile[k] else float(alphas[k])
+        when = "even at α = 1" if alpha is None else f"below α = {number(alpha)}"
+        listed.append({**side, "alpha": alpha, "text": f"The plan can break the {side['label']} {when}."})
+    return listed

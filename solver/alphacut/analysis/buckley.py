@@ -1,0 +1,142 @@
+"""A plan's membership in Buckley's joint solution (Definition 4): is it optimal for some data in the cuts?
+
+At a level t, that is so when some cost vector in its cut lies in the cone of the sides that can be
+tight at the plan. With w = y·a in place of a fuzzy row's coefficients, the question is an LP.
+"""
+
+import math
+import time
+
+import numpy as np
+
+from alphacut.analysis.feasibility import Fit
+from alphacut.analysis.linear import NoAnswerError, least_easing, row_sizes
+from alphacut.analysis.sides import ends, gains
+from alphacut.analysis.threshold import NOISE, level_noise
+from alphacut.arrays import Floats, Ints
+from alphacut.display.numbers import number, span
+from alphacut.document.wording import listed
+from alphacut.fuzzy import CORE_HIGH, CORE_LOW, LEFT, RIGHT, high_end, is_fuzzy, low_end
+
+# Where a fuzzy matrix leaves only bisection, it ends at this width in α. The LPs can tell no more.
+_RESOLUTION = 1e-8
+_SAME_LEVEL = 1e-13  # rounding error only: a power generator can turn 1e-9 in t into 1e-4 in α
+
+
+def buckley_membership(fit: Fit, last_level: float, seconds: float) -> tuple[float | None, str | None]:
+    """(The membership, None), or (None, why it cannot be had). Levels past `last_level` do not count."""
+    sides, generator = fit.sides, fit.sides.problem.generator
+    low, _ = fit.possible_levels()
+    if low > last_level + level_noise(last_level):
+        return 0.0, None
+    above, _ = sides.pairs()
+    fuzzy_rows = sides.has_fuzzy_entries()
+    if len(open_signs := above[fuzzy_rows[above]]):
+        names = listed([sides.problem.constraint_names[i] for i in sides.owner[open_signs]])
+        return None, f"A row with fuzzy entries and two sides makes the search exponential: {names}."
+
+    # The answer lies from `low` to `high`. Each solve moves both, since the costs need less as t grows.
+    deadline, t, high = time.monotonic() + seconds, low, math.inf
+    try:
+        while True:
+            needed = _cost_level_needed(fit, t, deadline)
+            if needed <= t + _SAME_LEVEL:
+                low, high = max(low, min(needed, t)), t
+            else:
+                low, high = t, min(high, needed)
+            if generator.alpha(low) - generator.alpha(high) <= _RESOLUTION or low >= last_level:
+                break
+            top = min(high, last_level)
+            steps = np.sort(fit.tight_from[(fit.tight_from > low) & (fit.tight_from < top)])
+            if len(steps):
+                t = float(steps[len(steps) // 2])
+            elif high > last_level:
+                t = last_level
+            elif (fuzzy_rows & (fit.tight_from <= low)).any():
+                t = generator.level((generator.alpha(low) + generator.alpha(high)) / 2)
+            elif t != low:
+                t = low
+            else:  # nothing changes between the two, and `low` has just failed
+                break
+    except NoAnswerError as error:
+        known = f"It lies in the range {span(generator.alpha(high), generator.alpha(low))}."
+        if error.out_of_time:
+            return None, f"Its linear programs take more than the time limit of {number(seconds)} s. {known}"
+        return None, f"HiGHS could not settle one of its linear programs. {known}"
+    return (generator.alpha(high) if high <= last_level + level_noise(last_level) else 0.0), None
+
+
+def _cost_level_needed(fit: Fit, t: float, deadline: float) -> float:
+    """The smallest level whose costs can make the plan optimal, with all other data at level t.
+
+    The unknowns are a multiplier y for each row that can be tight, and for each of its fuzzy entries
+    a lift v = w − y·a⁻, which runs from 0 to y·(a⁺ − a⁻).
+    """
+    sides, x = fit.sides, fit.x
+    tight = fit.tight_from <= t + _SAME_LEVEL
+    rows = np.flatnonzero(tight & ~sides.is_bound)
+    terms = np.flatnonzero((tight & ~sides.is_bound)[sides.side])
+    row, column = np.searchsorted(rows, sides.side[terms]), sides.column[terms]
+    entries = sides.entries[terms]
+    sizes = row_sizes(row, np.maximum(np.abs(low_end(entries, t)), np.abs(high_end(entries, t))), len(rows))
+    entries, limits = entries / sizes[row, None], sides.limits[rows] / sizes[:, None]
+    low, widths = low_end(entries, t), high_end(entries, t) - low_end(entries, t)
+    fuzzy = np.flatnonzero(is_fuzzy(entries))
+    lift = len(rows) + np.arange(len(fuzzy))
+    program = _Program()
+
+    # The rows add up to the costs. A bound that can be tight makes up any gap in its own direction.
+    costs = gains(sides.problem)
+    magnitudes = np.abs(costs).max(axis=1)
+    costs = costs / (np.median(magnitudes[magnitudes > 0]) if magnitudes.any() else 1)
+    for sign, core, spread in ((1, CORE_HIGH, RIGHT), (-1, CORE_LOW, LEFT)):
+        excused = np.zeros(len(x), bool)
+        excused[sides.owner[tight & sides.is_bound & (sides.sign == -sign)] - sides.constraints] = True
+        place = np.zeros(len(x), int)
+        place[~excused] = program.add_rows(sign * costs[~excused, core], costs[~excused, spread])
+        used = ~excused[column]
+        program.add_terms(place[column[used]], row[used], sign * low[used])
+        program.add_terms(place[column[fuzzy][used[fuzzy]]], lift[used[fuzzy]], sign)
+
+    place = program.add_rows(np.zeros(len(fuzzy)))
+    program.add_terms(place, lift, 1)
+    program.add_terms(place, row[fuzzy], -widths[fuzzy])
+
+    # A fuzzy row's coefficients must be ones that do make it tight: y·b⁻ ≤ w·x ≤ y·b⁺.
+    def totals(values: Floats) -> Floats:
+        return np.bincount(row, values, len(rows)).astype(float)
+
+    amounts, moving = x[column], np.unique(row[fuzzy])
+    noise = NOISE * totals(np.abs(low * amounts))
+    for sign, limit in ((1, high_end(limits, t)), (-1, low_end(limits, t))):
+        # A row that counts as met or as tight by the tolerance has its limit moved that far.
+        reach = sign * totals(ends(entries, t, (amounts < 0) == (sign > 0)) * amounts)
+        excess = sign * totals(low * amounts) - np.maximum(sign * limit, reach) - noise
+        place = program.add_rows(np.zeros(len(moving)))
+        program.add_terms(place, moving, excess[moving])
+        program.add_terms(place[np.searchsorted(moving, row[fuzzy])], lift, sign * amounts[fuzzy])
+    return program.solve(len(rows) + len(fuzzy), deadline)
+
+
+class _Program:
+    """M·v − s·easing ≤ limits with v ≥ 0, put together block by block."""
+
+    def __init__(self) -> None:
+        self.limits: Floats = np.zeros(0)
+        self.easing: Floats = np.zeros(0)
+        self.terms: list[tuple[Ints, Ints, Floats]] = []
+
+    def add_rows(self, limits: Floats, easing: Floats | None = None) -> Ints:
+        first = len(self.limits)
+        self.limits = np.append(self.limits, limits)
+        self.easing = np.append(self.easing, np.zeros(len(limits)) if easing is None else easing)
+        return np.arange(first, len(self.limits))
+
+    def add_terms(self, rows: Ints, columns: Ints, values: Floats | float) -> None:
+        self.terms.append((rows, columns, np.broadcast_to(values, rows.shape).astype(float)))
+
+    def solve(self, width: int, deadline: float) -> float:
+        rows, columns, values = (np.concatenate(part) for part in zip(*self.terms, strict=True))
+        bounds = np.zeros(width), np.full(width, np.inf)
+        optimum = least_easing((rows, columns, values), self.easing, self.limits, bounds, deadline)
+        return optimum.value if optimum else math.inf

@@ -1,0 +1,174 @@
+"""Which estimates make the cut wide, and what each limit is worth.
+
+A figure is the derivative of an end of the cut as one estimate shrinks, scaled to its whole spread.
+The cut is a hull over levels, so an end may be reached at another level, and that level can move too.
+"""
+
+import math
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from alphacut.analysis.arguments import checked
+from alphacut.analysis.conflict import find_conflict
+from alphacut.analysis.records import Drivers
+from alphacut.analysis.sensitivity import Effect, Sensitivity
+from alphacut.analysis.threshold import NOISE, level_noise
+from alphacut.document.wording import described
+from alphacut.errors import ProblemError
+
+if TYPE_CHECKING:
+    from alphacut.results import Region, Result
+
+# The step from a breakpoint into the piece beside it: clear of rounding, and too short to change a figure.
+_STEP = 1e-7
+_JUMP = 1e-5  # a change of this share within one such step, which no slope explains, is a jump
+_DEGENERATE = (
+    "The solution is degenerate, so a figure marked one-sided may hold for a change in one direction "
+    "only, or lie between the figures of the two."
+)
+
+
+def rank_drivers(result: "Result", alpha: float, *, limit: int | None = None) -> Drivers:
+    """The `limit` estimates whose shrinking would narrow the cut at α most, and the shadow prices at α."""
+    alpha = checked(alpha, "alpha", result.alpha_min, 1)
+    if limit is not None and (
+        isinstance(limit, bool) or not isinstance(limit, int | np.integer) or limit < 0
+    ):
+        raise ProblemError("limit", f"It cannot be {described(limit)}.", "Give a whole number of at least 0.")
+    t = result.problem.generator.level(alpha)
+    levels = result._cut_levels(t)
+    if levels is None:
+        return Drivers(
+            alpha=alpha, cut=None, note="The cut is empty: no level from here up has an optimal plan."
+        )
+
+    low, high = result.cut(alpha).cut
+    model = Sensitivity(result)
+    notes: list[str] = []
+    lower = _end_effect(model, "lower", low, levels[0], t, notes)
+    upper = _end_effect(model, "upper", high, levels[1], t, notes)
+    moves = np.array([lower.shrinking, upper.shrinking])
+    moves[np.abs(moves) <= NOISE * np.abs(moves).max(initial=0)] = 0
+    moving = np.flatnonzero(moves.any(axis=0))
+    ranked = moving[np.argsort(moves[1, moving] - moves[0, moving], kind="stable")]
+    one_sided = lower.one_sided | upper.one_sided
+    drivers = [
+        {**_name(model, k), "lower": a, "upper": b, "narrowing": a - b, "one_sided": bool(one_sided[k])}
+        for k, (a, b) in zip(ranked[:limit].tolist(), moves.T[ranked[:limit]].tolist(), strict=True)
+    ]
+    prices = _shadow_prices(model, t, notes)
+    if any(figure["one_sided"] for figure in (*drivers, *prices)):
+        notes.append(_DEGENERATE)
+    note = " ".join(notes) or None
+    return Drivers(
+        alpha=alpha, cut=(low, high), total=len(ranked), drivers=drivers, shadow_prices=prices, note=note
+    )
+
+
+def _end_effect(
+    model: Sensitivity, curve: str, end: float, reached: float, t: float, notes: list[str]
+) -> Effect:
+    """The effect on the end of the cut at t that `curve` reaches at the level `reached`."""
+    if math.isinf(end):
+        notes.append(f"The cut has no {curve} end, so only the other one counts.")
+        return model.none()
+    step = _STEP * max(1.0, reached)
+    if reached == 0 or t - reached <= step:
+        here = model.of_curve(curve, reached)
+        if here and _is_near(model, curve, reached, end, 0):
+            return here
+
+    beside = {}
+    for level in (reached - step, reached + step):
+        effect = model.of_curve(curve, level) if 0 <= level <= t else None
+        if effect and _is_near(model, curve, level, end, 2 * step * abs(effect.slope)):
+            beside[level] = effect
+    if len(beside) == 2:
+        # A peak moves to where its two flanks meet again.
+        before, after = beside.values()
+        share = before.slope / (before.slope - after.slope) if before.slope != after.slope else 0.5
+        share = min(max(share, 0.0), 1.0)
+        return model.none().plus(1 - share, before).plus(share, after)
+    for level, effect in beside.items():
+        empty = _empty_range(model.result, 2 * reached - level)
+        if empty and (moved := _with_moving_edge(model, curve, effect, level, reached, empty)):
+            return moved
+
+    notes.append(
+        f"The {curve} end lies where its curve begins, ends or jumps, and its figures hold that level fixed."
+    )
+    fixed = next(iter(beside.values()), None) or model.of_curve(curve, reached) or model.none()
+    return replace(fixed, one_sided=np.ones(model.count, bool))
+
+
+def _is_near(model: Sensitivity, curve: str, t: float, end: float, explained: float) -> bool:
+    """Whether the curve's own value at t is the cut's end, so that no jump lies between them."""
+    piece = next((piece for piece in model.result.curves[curve] if piece.t[0] <= t <= piece.t[1]), None)
+    size = max(abs(end), abs(end - model.problem.constant))
+    return piece is not None and abs(piece(t) - end) <= explained + _JUMP * size + NOISE
+
+
+def _empty_range(result: "Result", t: float) -> "Region | None":
+    return next((r for r in result.regions if r.status == "infeasible" and r.t[0] <= t <= r.t[1]), None)
+
+
+def _with_moving_edge(
+    model: Sensitivity, curve: str, effect: Effect, level: float, edge: float, empty: "Region"
+) -> Effect | None:
+    """The effect at the edge of the levels that have a plan, which is where a conflict has just no room."""
+    far = empty.t[1] if level < edge else empty.t[0]
+    weights = find_conflict(model.sides, model.necessary, edge, far)
+    solution = model.result._solution(curve, level)
+    if weights is None or solution is None:
+        return None
+    room = model.of_room(weights, solution.x, level)
+    if abs(room.slope) <= level_noise(edge) * np.abs(room.shrinking).max():
+        return None
+    return effect.plus(-effect.slope / room.slope, room)
+
+
+def _name(model: Sensitivity, k: int) -> dict[str, Any]:
+    problem = model.problem
+    blank = dict.fromkeys(("kind", "variable", "constraint", "side"))
+    if k < model.first_side:
+        variable = problem.variable_names[k]
+        return {**blank, "kind": "cost", "variable": variable, "label": f"cost of {variable}"}
+    if k < model.first_entry:
+        side = model.sides.describe(k - model.first_side, join_equality=True)
+        return {**blank, "kind": "bound" if "variable" in side else "limit", **side}
+    variable = problem.variable_names[problem.columns[k - model.first_entry]]
+    row = problem.constraint_names[problem._entry_rows[k - model.first_entry]]
+    return {
+        **blank,
+        "kind": "entry",
+        "variable": variable,
+        "constraint": row,
+        "label": f"{variable} in {row}",
+    }
+
+
+def _shadow_prices(model: Sensitivity, t: float, notes: list[str]) -> list[dict[str, Any]]:
+    """The threshold's change for one more unit of each row's limit, and of each bound that has a price."""
+    solution, sides = model.result._solution("threshold", t), model.sides
+    if solution is None:
+        notes.append("This level has no optimal plan, and so no shadow prices.")
+        return []
+    prices = np.bincount(model.estimate_of_side, model.prices(solution), sides.count)
+    is_first = model.estimate_of_side == np.arange(sides.count)
+    shown = np.flatnonzero(is_first & (~sides.is_bound | ((prices != 0) & ~sides.is_sign_bound())))
+    shown = shown[np.lexsort((sides.owner[shown], prices[shown] == 0))]
+    # A limit with room to spare is worth nothing, however degenerate the rest is.
+    terms = sides.level_entries(t, model.necessary) * solution.x[sides.column]
+    room = sides.level_limits(t, model.necessary) - sides.sums(terms)
+    one_sided = solution.primal_degenerate & ((room <= _STEP * sides.sums(np.abs(terms))) | (prices != 0))
+    one_sided[model.estimate_of_side[one_sided]] = True
+    return [
+        {
+            **sides.describe(k, join_equality=True),
+            "price": float(prices[k]) + 0.0,
+            "one_sided": bool(one_sided[k]),
+        }
+        for k in shown.tolist()
+    ]

@@ -1,0 +1,105 @@
+"""The few linear programs that the analyses solve themselves, each within a deadline."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from alphacut.arrays import Floats, Ints
+
+# Ten times what the solver's own results may be off by, and a tenth of the default of HiGHS.
+_FEASIBILITY_TOLERANCE = 1e-8
+
+
+class NoAnswerError(Exception):
+    """HiGHS ran out of time, or could not settle the program."""
+
+    def __init__(self, out_of_time: bool) -> None:
+        super().__init__(out_of_time)
+        self.out_of_time = out_of_time
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """The least s, and the multipliers (none is negative) of the rows and the reduced costs that prove it."""
+
+    value: float
+    multipliers: Floats
+    reduced_costs: Floats
+
+
+def row_sizes(rows: Ints, values: Floats, count: int) -> Floats:
+    """The largest magnitude in each row, or 1 in an empty one."""
+    sizes = np.zeros(count)
+    np.maximum.at(sizes, rows, np.abs(values))
+    return np.where(sizes > 0, sizes, 1)
+
+
+def least_easing(
+    terms: tuple[Ints, Ints, Floats],
+    easing: Floats,
+    limits: Floats,
+    bounds: tuple[Floats, Floats],
+    deadline: float,
+    check: Callable[[], None] | None = None,
+) -> Optimum | None:
+    """The least s ≥ 0 with M·v − s·easing ≤ limits for some v within its bounds, or None if no s does.
+
+    `terms` are the rows, columns and values of M. `deadline` is on the clock `time.monotonic`, and
+    whatever `check` raises during the solve passes through.
+    """
+    import highspy
+    from scipy.sparse import csc_array
+
+    rows, columns, values = terms
+    count, width = len(limits), len(bounds[0])
+    # The tolerances of HiGHS are absolute, so no row may bring its own units.
+    sizes = row_sizes(rows, values, count)
+    eased = np.flatnonzero(easing)
+    rows, columns = np.append(rows, eased), np.append(columns, np.full(len(eased), width))
+    matrix = csc_array((np.append(values, -easing[eased]) / sizes[rows], (rows, columns)), (count, width + 1))
+
+    highs = highspy.Highs()
+    highs.silent()
+    highs.setOptionValue("threads", 1)
+    highs.setOptionValue("primal_feasibility_tolerance", _FEASIBILITY_TOLERANCE)
+    highs.setOptionValue("small_matrix_value", 1e-12)  # the least that HiGHS allows
+    highs.addRows(count, np.full(count, -math.inf), limits / sizes, 0, np.zeros(count, np.int32), [], [])
+    costs, low, high = np.append(np.zeros(width), 1), np.append(bounds[0], 0), np.append(bounds[1], math.inf)
+    added = highs.addCols(
+        width + 1, costs, low, high, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
+    )
+    if added == highspy.HighsStatus.kError:
+        raise NoAnswerError(out_of_time=False)
+
+    raised: list[BaseException] = []
+
+    def poll(event: "highspy.HighsCallbackEvent") -> None:
+        try:
+            check() if check else None
+        except BaseException as error:  # it must not unwind through the frames of HiGHS
+            raised.append(error)
+            event.interrupt()
+
+    if check:
+        highs.cbSimplexInterrupt.subscribe(poll)
+    status = highspy.HighsModelStatus
+    highs.setOptionValue("time_limit", max(deadline - time.monotonic(), 0.0))  # adds up over both runs
+    for presolve in ("on", "off"):
+        if time.monotonic() >= deadline:
+            raise NoAnswerError(out_of_time=True)
+        highs.setOptionValue("presolve", presolve)
+        highs.clearSolver()
+        highs.run()
+        if raised:
+            raise raised[0]
+        if highs.getModelStatus() == status.kOptimal:
+            solution = highs.getSolution()
+            multipliers = -np.array(solution.row_dual) / sizes
+            return Optimum(highs.getObjectiveValue(), multipliers, np.array(solution.col_dual)[:width])
+        # Presolve calls some programs infeasible that are feasible only just, so it has no last word.
+        if presolve == "off" and highs.getModelStatus() == status.kInfeasible:
+            return None
+    raise NoAnswerError(out_of_time=highs.getModelStatus() == status.kTimeLimit)

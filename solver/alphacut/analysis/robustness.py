@@ -1,0 +1,90 @@
+"""What robust plans cost, down to which α there are any, and which rows end them."""
+
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from alphacut.analysis.conflict import find_conflict
+from alphacut.analysis.sides import Sides
+from alphacut.analysis.threshold import Threshold, level_noise
+from alphacut.arrays import Ints
+from alphacut.display.numbers import number
+from alphacut.document.wording import listed
+from alphacut.fuzzy import CORE_LOW, LEFT
+
+if TYPE_CHECKING:
+    from alphacut.results import Result
+
+_PRICED_ALPHAS = np.arange(10, -1, -1) / 10
+
+
+def describe_robustness(result: "Result", check: Callable[[], None] | None = None) -> dict[str, Any]:
+    """The field `robustness` of a result that was solved with `feasibility: "necessary"`."""
+    generator = result.problem.generator
+    # H(t) only shrinks, so the levels without a plan are one range at the end.
+    empty = next((region for region in result.regions if region.status == "infeasible"), None)
+    if empty is None:
+        lowest, conflicts, text = (
+            result.alpha_min,
+            [],
+            f"There are robust plans down to α = {number(result.alpha_min)}.",
+        )
+    else:
+        lowest = None if empty is result.regions[0] else generator.alpha(empty.t[0])
+        conflicts, cause = _conflicts(Sides(result.problem), empty.t, lowest is None, check)
+        where = "at any level" if lowest is None else f"below α = {number(lowest)}"
+        text = f"There is no robust plan {where}{cause}."
+    return {"alpha": lowest, "text": text, "conflicts": conflicts, "price": _prices(result)}
+
+
+def _conflicts(
+    sides: Sides, empty: tuple[float, float], from_the_start: bool, check: Callable[[], None] | None
+) -> tuple[list[dict[str, Any]], str]:
+    """The sides that contradict each other where the empty range begins, and a clause that says so."""
+    chosen = _crossed(sides, empty[0], from_the_start)
+    alone = len(chosen) > 0
+    if not alone:
+        weights = find_conflict(sides, True, empty[0], empty[0] if from_the_start else empty[1], check)
+        if weights is None:
+            return [], ", and the rows that cause this were not found within the time allowed for it"
+        chosen = np.flatnonzero((weights > 0) & ~sides.is_sign_bound())
+    chosen = chosen[np.argsort(sides.owner[chosen], kind="stable")]
+    described = (sides.describe(k, join_equality=True) for k in chosen.tolist())
+    conflicts = list({tuple(side.items()): side for side in described}.values())
+    names = list(dict.fromkeys(side.get("constraint", side.get("variable")) for side in conflicts))
+    if sides.is_equality[sides.owner[chosen]].all() and (alone or len(names) == 1):
+        return (
+            conflicts,
+            f": a fuzzy equality cannot hold for all data ({listed(names)}). Give it a min or a max instead",
+        )
+    if alone:
+        return conflicts, f": the min can lie above the max ({listed(names)})"
+    return conflicts, f": {listed(names)} cannot {'hold' if len(names) == 1 else 'all hold'} for all data"
+
+
+def _crossed(sides: Sides, edge: float, from_the_start: bool) -> Ints:
+    """Both sides of every row and variable whose own min and max pass each other at the edge."""
+    above, below = sides.pairs()
+    both = sides.limits[above] + sides.limits[below]
+    crossed = both[:, CORE_LOW] < (0 if from_the_start else (edge + level_noise(edge)) * both[:, LEFT])
+    return np.concatenate([above[crossed], below[crossed]])
+
+
+def _prices(result: "Result") -> list[dict[str, Any]]:
+    """The guaranteed value at round levels and at the last, and how much worse it is than at the height."""
+    curve, generator = Threshold(result), result.problem.generator
+    if not len(curve):
+        return []
+    first, last = float(curve.starts[0]), float(curve.ends[-1])
+    levels = {first: generator.alpha(first)}
+    for alpha, t in zip(_PRICED_ALPHAS.tolist(), generator.levels(_PRICED_ALPHAS).tolist(), strict=True):
+        if first + level_noise(first) < t < last - level_noise(last):
+            levels[t] = alpha
+    levels[last] = generator.alpha(last)
+    values = [(alpha, value) for t, alpha in levels.items() if math.isfinite(value := curve(t))]
+    return [
+        {"alpha": alpha, "value": curve.outward(value), "price": values[0][1] - value}
+        for alpha, value in values
+    ]
