@@ -17,8 +17,11 @@ class Limits:
     variables: int = 1_000_000
     constraints: int = 1_000_000
     entries: int = 5_000_000
+    lines: int = 10_000_000  # of a model file or a CSV file
     cells: int = 10_000_000  # of a spreadsheet, the empty ones before a row's last cell included
     rules: int = 1_000
+    rule_matches: int = 20_000_000  # names and entries that all rules together are tried on
+    labels: int = 64
     generator_points: int = 1_000
     samples: int = 100_001
     subintervals: int = 1_024
@@ -31,7 +34,10 @@ LOCAL_LIMITS = Limits(
     variables=10**8,
     constraints=10**8,
     entries=10**9,
+    lines=10**9,
     cells=10**9,
+    rules=10**6,
+    rule_matches=10**12,
 )
 
 

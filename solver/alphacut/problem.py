@@ -1,10 +1,12 @@
 """A fuzzy linear program, held as arrays."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from alphacut.arrays import Flags, Floats, Ints, pack, unpack
 from alphacut.fuzzy import CORE_HIGH, CORE_LOW, LEFT, RIGHT
@@ -44,6 +46,45 @@ class Problem:
         from alphacut.document.reading import read_problem
 
         return read_problem(document, limits or LOCAL_LIMITS)
+
+    @classmethod
+    def from_arrays(
+        cls,
+        c: ArrayLike,
+        A_ub: Any = None,
+        b_ub: ArrayLike | None = None,
+        A_eq: Any = None,
+        b_eq: ArrayLike | None = None,
+        bounds: Any = (0, None),
+        *,
+        spreads: Mapping[str, Any] | None = None,
+        sense: Literal["max", "min"] = "min",
+        generator: str | Mapping[str, Any] = "linear",
+        constant: float = 0.0,
+        name: str | None = None,
+        variable_names: Sequence[str] | None = None,
+        constraint_names: Sequence[str] | None = None,
+    ) -> "Problem":
+        """The problem that `scipy.optimize.linprog` would solve, with these as the most likely values.
+
+        The matrices may be dense or sparse. `spreads` maps any of "c", "A_ub", "b_ub", "A_eq" and
+        "b_eq" to one number, to an array of that shape, or to {"left": ..., "right": ...}. One
+        number for a matrix is for its entries that are not 0. A bound may be a fuzzy number in any
+        form of `from_dict`. The names default to x0, x1, … and to ub0, ub1, …, eq0, eq1, ….
+        """
+        from alphacut.document.from_arrays import describe_arrays
+
+        arrays = {"c": c, "A_ub": A_ub, "b_ub": b_ub, "A_eq": A_eq, "b_eq": b_eq}
+        body = describe_arrays(arrays, bounds, spreads, variable_names, constraint_names)
+        return cls.from_dict(
+            {"name": name, "sense": sense, "generator": generator, "constant": constant, **body}
+        )
+
+    def with_rules(self, rules: str | Sequence[str], *, limits: Limits | None = None) -> "Problem":
+        """A copy with spreads from rules such as "costs ±10%". Its `notes` say what each rule touched."""
+        from alphacut.rules import apply_rules
+
+        return apply_rules(self, rules, limits or LOCAL_LIMITS)
 
     def to_dict(self) -> dict[str, Any]:
         """The document from which `from_dict` makes exactly this problem again."""

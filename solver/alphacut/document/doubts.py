@@ -13,7 +13,7 @@ _NO_DIGITS = str.maketrans("", "", "0123456789")
 
 
 def find_doubts(problem: Problem, mentioned_once: list[int]) -> tuple[str, ...]:
-    warnings = _lone_names(problem.variable_names, mentioned_once)
+    warnings = warn_of_lone_names([problem.variable_names[j] for j in mentioned_once], problem.variable_names)
     for kind, names, low, high in (
         ("variable", problem.variable_names, problem.variable_min, problem.variable_max),
         ("constraint", problem.constraint_names, problem.row_min, problem.row_max),
@@ -24,8 +24,9 @@ def find_doubts(problem: Problem, mentioned_once: list[int]) -> tuple[str, ...]:
             warnings.append(
                 f"The min is above the max for the {kind} {listed(crossed)}, so no plan is feasible.{default}"
             )
-    if empty := _chosen(problem.constraint_names, np.diff(problem.row_starts) == 0):
-        warnings.append(f"No variable has a part in the constraint {listed(empty)}.")
+    excludes_zero = (problem.row_min[:, CORE_LOW] > 0) | (problem.row_max[:, CORE_HIGH] < 0)
+    if empty := _chosen(problem.constraint_names, excludes_zero & (np.diff(problem.row_starts) == 0)):
+        warnings.append(f"The constraint {listed(empty)} has no terms, and 0 does not meet its limit.")
     return tuple(warnings)
 
 
@@ -33,8 +34,7 @@ def _chosen(names: list[str], flags: Flags) -> list[str]:
     return [names[k] for k in np.flatnonzero(flags).tolist()]
 
 
-def _lone_names(names: list[str], mentioned_once: list[int]) -> list[str]:
-    lone = [names[j] for j in mentioned_once]
+def warn_of_lone_names(lone: list[str], names: list[str]) -> list[str]:
     if len(lone) > LISTED_NAMES:
         return [f"The names {listed(lone)} each occur in only one place. Check them for typing mistakes."]
     # Numbered names such as x1 and x2 resemble each other on purpose.

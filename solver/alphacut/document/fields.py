@@ -6,7 +6,7 @@ from typing import Any
 
 from alphacut.document.wording import described, hint, inside, quoted
 from alphacut.errors import LimitError, ProblemError
-from alphacut.limits import Limits
+from alphacut.limits import Limits, check_count
 
 # What a database, a workbook, a log or a terminal cannot hold as plain text: control characters,
 # line separators, lone surrogates and the two code points that XML forbids.
@@ -77,3 +77,20 @@ def check_names(names: list[Any], place_of: Callable[[int], str], limits: Limits
         except ProblemError as error:  # a place can be dear to find, so only the culprit gets one
             raise type(error)(place_of(position), error.cause, error.remedy) from None
     return checked
+
+
+def check_labels(labels: Any, limits: Limits) -> dict[str, str]:
+    """A caller's own marks on a job. None is no labels."""
+    labels = check_object({} if labels is None else labels, "labels", '{"plant": "north"}')
+    check_count(len(labels), limits.labels, "labels", "labels")
+    for key, value in labels.items():
+        place = inside("labels", key)
+        if ":" in check_name(key, place, limits):
+            cause = "A label's key cannot hold a colon, since lists are filtered by key:value."
+            raise ProblemError(place, cause, "Use another sign.")
+        if not isinstance(value, str):
+            cause = f"A label must be text, but this is {described(value)}."
+            raise ProblemError(place, cause, "Put it in quotes.")
+        if value:
+            check_name(value, place, limits)
+    return dict(labels)

@@ -197,6 +197,21 @@ def _corners_beyond(cores: Floats, spreads: Floats) -> Floats:
     return corners
 
 
+def with_spreads(numbers: Floats, left: Floats, right: Floats) -> Floats:
+    """The same cores with other spreads, rounded so that `write_numbers` can give them exactly."""
+    widened = numbers.copy()
+    symmetric = (left == right) & (numbers[:, CORE_LOW] == numbers[:, CORE_HIGH])
+    widened[symmetric, LEFT:] = round_as_typed(left[symmetric], left[symmetric])[:, None]
+    for column, cores, spreads in (
+        (LEFT, -numbers[:, CORE_LOW], left),
+        (RIGHT, numbers[:, CORE_HIGH], right),
+    ):
+        core, spread = cores[~symmetric], spreads[~symmetric]
+        corners = round_as_typed(core + spread, np.maximum(np.abs(core), spread))
+        widened[~symmetric, column] = np.where(spread > 0, np.maximum(corners - core, 0.0), 0.0)
+    return widened
+
+
 def round_as_typed(values: Floats, scales: Floats) -> Floats:
     """Values without the rounding noise that arithmetic on numbers as large as `scales` leaves."""
     decimals = TYPED_DIGITS - 1 - np.floor(np.log10(np.where(scales > 0, scales, 1.0)))

@@ -2,31 +2,36 @@
 
 import numpy as np
 
-from alphacut.arrays import Flags
 from alphacut.document.wording import inside, quoted
 from alphacut.errors import ProblemError
 from alphacut.fuzzy import high_end, is_fuzzy, low_end
 from alphacut.problem import Problem
 
 
-def takes_both_signs(problem: Problem, t: float) -> Flags:
-    return (low_end(problem.variable_min, t) < 0) & (high_end(problem.variable_max, t) > 0)
+def find_two_signed(problem: Problem, t: float) -> tuple[str, int, str] | None:
+    """The first fuzzy coefficient whose variable can take both signs at level t.
+
+    It is given as the array ("costs" or "entries"), the position in it, and the variable's name.
+    """
+    two_signed = (low_end(problem.variable_min, t) < 0) & (high_end(problem.variable_max, t) > 0)
+    if not two_signed.any():
+        return None
+    for key, columns in (("costs", np.arange(len(two_signed))), ("entries", problem.columns)):
+        found = np.flatnonzero(two_signed[columns] & is_fuzzy(getattr(problem, key)))
+        if len(found):
+            return key, int(found[0]), problem.variable_names[columns[found[0]]]
+    return None
 
 
 def check_signs(problem: Problem, t: float) -> None:
-    """Refuses a fuzzy cost or entry on a variable whose bounds allow both signs at level t."""
-    two_signed = takes_both_signs(problem, t)
-    if not two_signed.any():
+    found = find_two_signed(problem, t)
+    if found is None:
         return
-    costs = np.flatnonzero(two_signed & is_fuzzy(problem.costs))
-    entries = np.flatnonzero(two_signed[problem.columns] & is_fuzzy(problem.entries))
-    if len(costs):
-        place, what, name = "objective", "cost", problem.variable_names[costs[0]]
-    elif len(entries):
-        place, what = f"constraints[{problem._entry_rows[entries[0]]}].terms", "coefficient"
-        name = problem.variable_names[problem.columns[entries[0]]]
+    key, position, name = found
+    if key == "costs":
+        place, what = "objective", "cost"
     else:
-        return
+        place, what = f"constraints[{problem._entry_rows[position]}].terms", "coefficient"
     if t == 0:
         when, remedy = "", "Give it a min of 0 or a max of 0"
     else:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+MINUS_SIGNS = "−–‐‑﹣－"  # what word processors and PDF files make of "-"
 SHOWN_LENGTH = 60
 LISTED_NAMES = 5
 HINT_CANDIDATES = 2_000  # difflib takes up to a tenth of a millisecond for each

@@ -1,0 +1,6 @@
+"""The files that problems come in and that results go out in."""
+
+from alphacut.formats.reading import Request, decode_rules, read, read_request
+from alphacut.formats.templates import template
+
+__all__ = ["Request", "decode_rules", "read", "read_request", "template"]

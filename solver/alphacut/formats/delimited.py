@@ -1,0 +1,63 @@
+"""CSV text, with commas, semicolons or tabs between its cells."""
+
+import csv
+import re
+from collections.abc import Iterator
+
+from alphacut.errors import ProblemError
+from alphacut.formats.packing import split_lines
+from alphacut.formats.sheet import Cells, Sheet
+from alphacut.formats.table import Header, find_header
+from alphacut.limits import Limits, check_count
+
+DELIMITERS = (",", ";", "\t", "|")
+_NARROWEST_ROW = 4  # name, one variable, relation and limit
+_RELATION_HEADING = re.compile(r"relation|sense|sign|operator", re.IGNORECASE)
+
+
+def open_delimited(text: str, limits: Limits) -> tuple[Sheet, Header] | None:
+    """The text as a sheet, under the delimiter with which it has a header row."""
+    if not _RELATION_HEADING.search(text):
+        return None
+    for delimiter in DELIMITERS:
+        check_count(text.count(delimiter), limits.cells, "cells", "file")
+        sheet = Sheet(_read_rows(text, delimiter), delimiter=delimiter)
+        try:
+            if header := find_header(sheet):
+                return sheet, header
+        except _QuotingError:  # quotes only make sense under the right delimiter
+            continue
+    return None
+
+
+class _QuotingError(ProblemError):
+    pass
+
+
+def _read_rows(text: str, delimiter: str) -> Iterator[tuple[int, Cells]]:
+    lines = (line + "\n" for line in split_lines(text))
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    row, lines_read = 0, 0
+    try:
+        for row, fields in enumerate(reader, 1):
+            # An open quote swallows the rows that follow, and with them constraints.
+            if reader.line_num - lines_read > 1 and _swallows_rows(fields, delimiter):
+                raise _open_quote(row)
+            lines_read = reader.line_num
+            cells: Cells = {k: cell for k, field in enumerate(fields) if field and (cell := field.strip())}
+            if cells:
+                yield row, cells
+    except csv.Error:
+        raise _open_quote(row + 1) from None
+
+
+def _swallows_rows(fields: list[str], delimiter: str) -> bool:
+    """Whether a cell of several lines runs to the end of the text, or holds what could be a whole row."""
+    later_lines = [line for field in fields for line in field.split("\n")[1:]]
+    widest = max((line.count(delimiter) for line in later_lines), default=0) + 1
+    return widest >= max(len(fields), _NARROWEST_ROW) or (widest > 1 and fields[-1].endswith("\n"))
+
+
+def _open_quote(row: int) -> _QuotingError:
+    cause = "A cell in this row is endless or has a double quote that is not closed."
+    return _QuotingError(f"row {row}", cause, "Close the quote, or remove it.")

@@ -1,0 +1,196 @@
+"""From a file of any format to a problem. The format is told by the content."""
+
+import os
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from alphacut.document import check_labels, parse_json
+from alphacut.document.encoding import unicode_encoding
+from alphacut.document.fields import check_choice, check_keys, check_object
+from alphacut.document.reading import read_problem
+from alphacut.document.wording import described, listed, quoted
+from alphacut.errors import ProblemError
+from alphacut.formats.delimited import open_delimited
+from alphacut.formats.lp import SENSES, read_lp
+from alphacut.formats.mps import read_mps
+from alphacut.formats.packing import GZIP_MARK, decode_text, gunzip
+from alphacut.formats.table import HEADER_WITHIN, LAYOUT, find_header, read_table
+from alphacut.formats.workbook import ZIP_MARK, Workbook
+from alphacut.limits import LOCAL_LIMITS, Limits
+from alphacut.problem import Problem
+
+_FORMATS = "Give a problem as JSON, MPS, CPLEX LP, CSV or xlsx, gzipped or not."
+_FOREIGN_MARKS = {
+    b"\xd0\xcf\x11\xe0": (
+        "an old xls workbook, or one with a password",
+        "Save it as xlsx, without a password.",
+    ),
+    b"BZh9": ("packed with bzip2", "Unpack it, or pack it with gzip."),
+    b"\xfd7zXZ": ("packed with xz", "Unpack it, or pack it with gzip."),
+    b"\x28\xb5\x2f\xfd": ("packed with Zstandard", "Unpack it, or pack it with gzip."),
+    b"7z\xbc\xaf": ("a 7-Zip archive", "Unpack it, or pack it with gzip."),
+    GZIP_MARK: ("gzipped several times", "Pack it only once."),
+    b"%PDF": ("a PDF document", _FORMATS),
+    b"{\\rtf": ("rich text", "Save it as plain text."),
+}
+_SNIFFED_BYTES = 1 << 16
+_JSON_START = re.compile(r"[\s\ufeff]*+(?:(?://|#)[^\n]*+\s*+)*+(?:\{|\[\s*+(?:[\[\]{\"0-9]|$))")
+_MPS_SECTION = re.compile(
+    r"^[^\S\n]*+(?:ROWS|COLUMNS)[^\S\n]*+(?:[$*][^\n]*+)?$", re.IGNORECASE | re.MULTILINE
+)
+_MPS_START = re.compile(r"\s*+(?:\*[^\n]*+\s*+)*+(?:NAME|OBJSENSE)(?![^ \n])")
+_LP_START = re.compile(
+    rf"\s*+(?:(?:\\|//)[^\n]*+\s*+|/\*(?:[^*]|\*(?!/))*+\*/\s*+)*+(?:{'|'.join(SENSES)})(?![\w,;])",
+    re.IGNORECASE,
+)
+_LP_SECTION = re.compile(r"^[^\S\n]*+(?:subject +to|such +that|s\.t\.)", re.IGNORECASE | re.MULTILINE)
+
+
+@dataclass(frozen=True)
+class Request:
+    """A problem with the options and labels that its file gave. The options are not yet checked."""
+
+    problem: Problem
+    options: dict[str, Any] = field(default_factory=dict)
+    labels: dict[str, str] = field(default_factory=dict)
+
+
+def read(
+    source: str | os.PathLike[str] | bytes,
+    *,
+    sense: str | None = None,
+    relax_integers: bool = False,
+    rules: str | Sequence[str] | None = None,
+) -> Problem:
+    """The problem in a JSON, MPS, CPLEX LP, CSV or xlsx file, gzipped or not, given by path or as bytes.
+
+    `sense` overrules the file's. Integer variables are refused unless `relax_integers` allows
+    fractions for them. `rules` are applied as by `Problem.with_rules`. Look at the problem's
+    `warnings`: they tell where a reading is only a convention.
+    """
+    if isinstance(source, bytes | bytearray | memoryview):
+        data, filename = bytes(source), None
+    elif isinstance(source, str | os.PathLike):
+        data, filename = Path(source).read_bytes(), os.fspath(source)
+    else:
+        raise ProblemError("source", f"This is {described(source)}.", "Give a path, or a file's bytes.")
+    request = read_request(data, filename=filename, sense=sense, relax_integers=relax_integers, rules=rules)
+    if not request.options:
+        return request.problem
+    warning = (
+        f"The file's options {listed(list(request.options))} are not part of the problem: pass them to solve."
+    )
+    return replace(request.problem, warnings=(*request.problem.warnings, warning))
+
+
+def read_request(
+    data: bytes,
+    *,
+    filename: str | None = None,
+    sense: str | None = None,
+    relax_integers: bool = False,
+    rules: str | bytes | Sequence[str] | None = None,
+    limits: Limits | None = None,
+) -> Request:
+    """`filename` only serves to explain what is wrong with a file whose format cannot be told."""
+    limits = limits or LOCAL_LIMITS
+    if sense is not None:
+        check_choice(sense, "sense", ("max", "min"))
+    for _ in range(2):  # a gzipped file may be gzipped again for its journey
+        data = gunzip(data, limits)
+    for mark, (kind, remedy) in _FOREIGN_MARKS.items():
+        if data.startswith(mark):
+            raise ProblemError("file", f"It is {kind}, which cannot be read.", remedy)
+    if data.startswith(ZIP_MARK):
+        request = Request(_read_workbook(data, sense, limits))
+    elif _JSON_START.match(data[:_SNIFFED_BYTES].decode(unicode_encoding(data), "replace")):
+        request = _read_json(data, sense, limits)
+    else:
+        request = _read_text(data, filename, sense, relax_integers, limits)
+    if isinstance(rules, bytes):
+        rules = decode_rules(rules, limits)
+    if rules is None:
+        return request
+    return replace(request, problem=request.problem.with_rules(rules, limits=limits))
+
+
+def decode_rules(data: bytes, limits: Limits | None = None) -> str:
+    """The text of a rules file. A garbled name needs no warning: it matches nothing, and is refused."""
+    return decode_text(data, limits or LOCAL_LIMITS)[0]
+
+
+def _read_json(data: bytes, sense: str | None, limits: Limits) -> Request:
+    document = parse_json(data, limits)
+    options, labels = {}, {}
+    if isinstance(document, dict) and ("problem" in document or "options" in document):
+        if "problem" not in document:
+            cause = "Options do not belong inside a problem."
+            raise ProblemError("options", cause, 'Write {"problem": {…}, "options": {…}}.')
+        check_keys(document, "", ("problem", "options", "labels"))
+        if document.get("options") is not None:
+            options = dict(check_object(document["options"], "options", '{"samples": 101}'))
+        labels, document = check_labels(document.get("labels"), limits), document["problem"]
+    if sense is not None and isinstance(document, dict):
+        document["sense"] = sense
+    return Request(read_problem(document, limits), options, labels)
+
+
+def _read_text(
+    data: bytes, filename: str | None, sense: str | None, relax_integers: bool, limits: Limits
+) -> Request:
+    text, warnings = decode_text(data, limits)
+    if not text or text.isspace():
+        raise ProblemError("file", "It is empty.", _FORMATS)
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise ProblemError(f"line {line}", "This holds a zero byte, so the file is not text.", _FORMATS)
+    extension = Path((filename or "").lower().removesuffix(".gz")).suffix
+    starts_as_lp = _LP_START.match(text)
+    if not starts_as_lp and _MPS_SECTION.search(text):
+        problem = read_mps(text, limits).finish(sense, relax_integers)
+    elif opened := open_delimited(text, limits):
+        problem = read_table(*opened, sense, limits)
+    elif (
+        (starts_as_lp and extension not in (".csv", ".tsv")) or _LP_SECTION.search(text) or extension == ".lp"
+    ):
+        problem = read_lp(text, limits).finish(sense, relax_integers)
+    elif _MPS_START.match(text) or extension == ".mps":
+        problem = read_mps(text, limits).finish(sense, relax_integers)
+    elif extension == ".json" or text.lstrip().startswith(("{", "[")):
+        return _read_json(data, sense, limits)
+    else:
+        raise _unknown_format(text, extension)
+    return Request(replace(problem, warnings=(*warnings, *problem.warnings)))
+
+
+def _unknown_format(text: str, extension: str) -> ProblemError:
+    start = text.lstrip()[:_SNIFFED_BYTES]
+    if extension in (".csv", ".tsv") or any(
+        start.count(delimiter) > start.count("\n") + 1 for delimiter in ",;\t"
+    ):
+        return _no_header()
+    cause = f"Its format is not recognised. It starts with {quoted(start.splitlines()[0])}."
+    return ProblemError("file", cause, _FORMATS)
+
+
+def _no_header() -> ProblemError:
+    cause = f'None of the first {HEADER_WITHIN} rows is a header with the columns "relation" and "limit".'
+    return ProblemError("file", cause, LAYOUT)
+
+
+def _read_workbook(data: bytes, sense: str | None, limits: Limits) -> Problem:
+    sheets = Workbook(data, limits).sheets()
+    for sheet in sheets:
+        if header := find_header(sheet):
+            problem = read_table(sheet, header, sense, limits)
+            if others := [other.title or "" for other in sheets if find_header(other)]:
+                warning = (
+                    f"Only the sheet {quoted(sheet.title or '')} is read, and not "
+                    f"the model on {listed(others)}."
+                )
+                return replace(problem, warnings=(warning, *problem.warnings))
+            return problem
+    raise _no_header()
