@@ -7,7 +7,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
-from sqlalchemy import Connection, bindparam, delete, exists, func, insert, select, update
+from sqlalchemy import (
+    BigInteger,
+    Connection,
+    Double,
+    String,
+    bindparam,
+    delete,
+    exists,
+    func,
+    insert,
+    select,
+    update,
+)
 
 from alphacut import Problem
 from alphacut.options import Options
@@ -34,8 +46,8 @@ from alphacut_store.transitions import add_parts, end_job, idle_workers, lock_jo
 if TYPE_CHECKING:
     from alphacut.engine import Part
 
-_JOB, _PART = bindparam("job"), bindparam("part")
-_LEASE_END = NOW + bindparam("lease")
+_JOB, _PART = bindparam("job", type_=String), bindparam("part", type_=BigInteger)
+_LEASE_END = NOW + bindparam("lease", type_=Double)
 _CLAIMABLE = (parts.c.status == QUEUED) & (parts.c.due_at <= NOW)
 # Jobs take turns, so a small one waits for a slice of each other job and not for their ends.
 _NEXT_JOB = (

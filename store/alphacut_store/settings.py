@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
+from urllib.parse import urlsplit
 
 from alphacut_store.errors import SettingsError
 
@@ -61,11 +62,13 @@ def _one_of(*words: str) -> _Parser:
 
 def _url(example: str, *schemes: str) -> _Parser:
     def parse(text: str) -> str:
-        if not text.startswith(tuple(f"{scheme}://" for scheme in schemes)):
+        url = urlsplit(text)
+        # Reading the port raises ValueError where it is no number, as after a "/" in the password.
+        if url.port == 0 or not text.startswith(tuple(f"{scheme}://" for scheme in schemes)):
             raise ValueError(text)
         return text
 
-    return parse, f"a URL such as {example}"
+    return parse, f"a URL such as {example}, with any special characters of the password percent-encoded"
 
 
 _PARSERS: dict[str, _Parser] = {

@@ -7,7 +7,16 @@ deadlocks, and lets exactly one transaction see a job's last part finish.
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from sqlalchemy import Connection, Row, bindparam, delete, func, insert, select, update
+from sqlalchemy import (
+    Connection,
+    String,
+    bindparam,
+    delete,
+    func,
+    insert,
+    select,
+    update,
+)
 
 from alphacut_store.database import NOW
 from alphacut_store.encoding import compress
@@ -18,7 +27,7 @@ if TYPE_CHECKING:
     from alphacut.engine import Part
 
 # The statements of every job's path are built once: building one takes longer than running it.
-_JOB = bindparam("job")
+_JOB = bindparam("job", type_=String)
 _LOCK_JOB = select(jobs.c.status).where(jobs.c.id == _JOB).with_for_update(key_share=True)
 _ADD_PART = insert(parts).values(kind=TRACE, status=QUEUED, attempts=0, failures=0, due_at=NOW)
 _END_JOB = (
@@ -41,7 +50,7 @@ def lock_job(connection: Connection, job_id: str) -> str | None:
 def add_parts(connection: Connection, job_id: str, new_parts: Sequence["Part"]) -> None:
     for part in new_parts:
         values = {"job_id": job_id, "t_from": float(part.t_from), "t_to": float(part.t_to)}
-        added: Row[Any] | Any = connection.execute(_ADD_PART, values).inserted_primary_key
+        added: Any = connection.execute(_ADD_PART, values).inserted_primary_key
         if part.state is not None:
             connection.execute(insert(part_data), {"part_id": added.id, "data": compress(part.state)})
 

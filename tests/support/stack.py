@@ -9,8 +9,10 @@ from pathlib import Path
 
 import httpx
 import psutil
+from sqlalchemy import select
 
-from alphacut_store import Settings, Store
+from alphacut_store import Settings, Store, tables
+from alphacut_worker.process import worker_name
 from tests.support.stack_servers import PATIENCE_SECONDS, family, free_port, is_alive, kill, wait_for
 
 ALPHACUT = str(Path(sys.executable).with_name("alphacut"))
@@ -75,8 +77,9 @@ class Stack:
         assert all(process.poll() is None for process in self.commands.values()), self.log()
         with contextlib.suppress(httpx.TransportError):
             if self.http.get("/readyz").status_code == 200:
-                log = self.log()
-                return sum(f':{solver.pid}"' in log for solver in self.solvers()) == self.workers
+                with self.store.database.read() as connection:
+                    live = set(connection.scalars(select(tables.workers.c.name)))
+                return sum(worker_name(solver.pid) in live for solver in self.solvers()) == self.workers
         return False
 
     def log(self):

@@ -123,25 +123,24 @@ class Postgres:
 class Redis:
     """It keeps nothing on disk, so it always comes back empty."""
 
-    def __init__(self):
+    def __init__(self, options=("--save", ""), password=None):
         self._program, self._port = _require("redis-server"), free_port()
-        self._databases = iter(range(1, 100))
+        self._options, self._password, self._databases = options, password, iter(range(1, 100))
+        self.address = f"127.0.0.1:{self._port}"
         self.start()
 
     def new_database(self):
-        return f"redis://127.0.0.1:{self._port}/{next(self._databases)}"
+        return f"redis://{self.address}/{next(self._databases)}"
 
     def start(self):
-        options = ["--bind", "127.0.0.1", "--port", str(self._port), "--save", "", "--databases", "100"]
+        options = [*self._options, "--bind", "127.0.0.1", "--port", str(self._port), "--databases", "100"]
         self.process = subprocess.Popen([self._program, *options], stdout=subprocess.DEVNULL)
         wait_for(self._answers, "Redis to start")
 
     def _answers(self):
         assert self.process.poll() is None, "Redis ended as it started"
-        with (
-            contextlib.suppress(redis.RedisError),
-            redis.Redis("127.0.0.1", self._port, retry=None) as client,
-        ):
+        client = redis.Redis("127.0.0.1", self._port, password=self._password, retry=None)
+        with contextlib.suppress(redis.RedisError), client:
             return client.ping()
 
     def stop(self):

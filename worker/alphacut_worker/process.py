@@ -4,26 +4,16 @@ It has no shutdown of its own. Every step is a transaction, so it may die at any
 whoever started it hands its part back.
 """
 
-import fcntl
 import logging
 import os
 import socket
 import sys
-import threading
-import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 from alphacut_store import Settings, Store, configure_logging
 from alphacut_worker.broker import TASK, Broker
+from alphacut_worker.warming import load_solver
 
 log = logging.getLogger(__name__)
-
-# Loading the compiled solver takes a second or two. What takes longer is compiling it.
-COMPILE_NOTICE_SECONDS = 6.0
-# Past this, the process that compiles is taken to be stuck, and each other one compiles for itself.
-COMPILE_WAIT_SECONDS = 180.0
-_LOCK_RETRY_SECONDS = 0.05
 
 
 def worker_name(pid: int) -> str:
@@ -34,7 +24,7 @@ def main() -> None:
     settings = Settings.from_environment()
     configure_logging(settings)
     # Before the first claim, so that compiling costs no job its lease or its time limit.
-    _load_solver()
+    load_solver()
 
     from alphacut_worker.runner import Runner
 
@@ -58,32 +48,3 @@ def main() -> None:
     )
     worker.start()
     sys.exit(worker.exitcode)
-
-
-def _load_solver() -> None:
-    """The first process of an installation compiles the solver. The others wait, and load its work."""
-    from alphacut import engine
-
-    message = "compiling the solver: up to a minute, on the first start only. Jobs wait in the queue"
-    notice = threading.Timer(COMPILE_NOTICE_SECONDS, log.info, [message])
-    with _one_at_a_time(engine.__file__):
-        notice.start()
-        try:
-            engine.warm_up()
-        finally:
-            notice.cancel()
-
-
-@contextmanager
-def _one_at_a_time(path: str) -> Iterator[None]:
-    give_up_at = time.monotonic() + COMPILE_WAIT_SECONDS
-    with open(path, "rb") as file:
-        while time.monotonic() < give_up_at:
-            try:
-                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-                break
-            except BlockingIOError:
-                time.sleep(_LOCK_RETRY_SECONDS)
-            except OSError:
-                break  # a file system without locks
-        yield

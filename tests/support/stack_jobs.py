@@ -1,0 +1,60 @@
+"""Jobs for the tests of the store, the workers and the faults."""
+
+import random
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+from sqlalchemy import func, select
+
+from alphacut import Problem
+from alphacut.options import Options
+from alphacut_store import tables
+from tests.support.models import MAKO
+
+
+def submit(store, document=MAKO, options=None, **arguments):
+    problem = Problem.from_dict(document)
+    return store.jobs.submit(problem, Options.from_dict(options or {}, problem), **arguments).job
+
+
+def finish(store, lease, rest=(), t_to=None):
+    """Commits a part with pieces that only the store will read."""
+    return store.leases.finish_slice(lease, b"pieces", lease.t_from, t_to or lease.t_to, rest)
+
+
+def rows_of_jobs(store):
+    """How many rows each table that belongs to jobs has, where it has any."""
+    names = ("jobs", "labels", "problems", "parts", "part_data", "results", "records")
+    with store.database.read() as connection:
+        counts = {n: connection.scalar(select(func.count()).select_from(getattr(tables, n))) for n in names}
+    return {name: count for name, count in counts.items() if count}
+
+
+def at_once(*calls):
+    """What each call gives or raises, when all start together."""
+    barrier = threading.Barrier(len(calls))
+
+    def run(call):
+        barrier.wait()
+        try:
+            return call()
+        except Exception as error:
+            return error
+
+    with ThreadPoolExecutor(len(calls)) as pool:
+        return list(pool.map(run, calls))
+
+
+def slow_problem(rows=3000):
+    """A sparse problem without structure, whose first simplex solve alone takes minutes."""
+    rng = random.Random(0)
+    names = [f"x{column}" for column in range(2 * rows)]
+    return {
+        "sense": "max",
+        "variables": {name: {"max": 10} for name in names},
+        "objective": {name: {"center": rng.uniform(1, 2), "spread": 0.2} for name in names},
+        "constraints": [
+            {"terms": {name: rng.uniform(-1, 2) for name in rng.sample(names, 12)}, "max": rng.uniform(1, 2)}
+            for _ in range(rows)
+        ],
+    }
