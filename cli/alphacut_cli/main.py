@@ -1,12 +1,21 @@
 """The entry point. Each command is imported only when it runs, so that `solve` starts quickly."""
 
 import importlib
+import io
 import os
+import sys
+from typing import Any
 
 import click
 
 COMMANDS = {
     "solve": "alphacut_cli.solve",
+    "template": "alphacut_cli.template",
+    "demo": "alphacut_cli.demo",
+    "submit": "alphacut_cli.remote",
+    "status": "alphacut_cli.remote",
+    "result": "alphacut_cli.remote",
+    "cancel": "alphacut_cli.remote",
     "serve": "alphacut_cli.operate",
     "api": "alphacut_cli.operate",
     "worker": "alphacut_cli.operate",
@@ -24,8 +33,27 @@ class LazyGroup(click.Group):
             return None
         return getattr(importlib.import_module(COMMANDS[cmd_name]), cmd_name)
 
+    def invoke(self, ctx: click.Context) -> Any:
+        """Bad input and unusable files end with their message, and never with a traceback."""
+        from alphacut import AlphacutError
+        from alphacut.display.blocks import printable
 
-@click.group(cls=LazyGroup)
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError:
+            raise  # as after `| head`: click ends quietly
+        except (AlphacutError, OSError) as error:
+            text = str(error)
+            if isinstance(error, OSError) and error.filename:
+                text = f"{error.filename}: {error.strerror}."
+            raise click.ClickException("\n".join(map(printable, text.split("\n")))) from error
+        except MemoryError as error:
+            raise click.ClickException("There is not enough memory for this problem.") from error
+
+
+@click.group(
+    cls=LazyGroup, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110}
+)
 @click.version_option(package_name="alphacut")
 def alphacut() -> None:
     """The exact fuzzy optimal value of a linear program, at every possibility level."""
@@ -34,4 +62,8 @@ def alphacut() -> None:
 def main() -> None:
     # BLAS threads do not survive a fork, and nothing here gains from them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A terminal or a pipe whose encoding has no α must not end the command.
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
     alphacut()

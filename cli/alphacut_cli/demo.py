@@ -1,0 +1,66 @@
+"""`alphacut demo`: the whole service for a moment, and the paper's example through it."""
+
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import click
+
+from alphacut.display.examples import example_files
+from alphacut.display.numbers import span
+from alphacut.display.summary import summary_blocks
+from alphacut_cli import terminal
+
+PATIENCE_SECONDS = 600  # the first start of an installation compiles the solver
+LOG_LINES = 15
+
+
+@click.command()
+def demo() -> None:
+    """Start a service, solve the paper's example on it, and stop."""
+    from alphacut_client import Client
+
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that it cleans up as after Ctrl-C
+    terminal.note("Starting the service. The first start compiles the solver, which takes up to a minute.")
+    with temporary_service() as url, Client(url, api_key="") as client:
+        job = client.submit(example_files()["mako"])
+        terminal.note(f"Posted the paper's example to {url}/v1/jobs, as job {job.id}.")
+        client.wait(job, timeout=PATIENCE_SECONDS)
+        result = client.result(job)
+        assert result.support is not None
+        terminal.say(["", *summary_blocks(result), f"Support: {span(*result.support)}"])
+    terminal.note("The service has stopped. `alphacut serve` runs one that stays, with its web page.")
+
+
+@contextmanager
+def temporary_service() -> Iterator[str]:
+    # The user's own settings might name a real database, which a demonstration must not touch.
+    environment = {name: value for name, value in os.environ.items() if not name.startswith("ALPHACUT_")}
+    with tempfile.TemporaryDirectory(prefix="alphacut-demo-") as folder:
+        log = Path(folder, "log")
+        command = [sys.executable, "-P", "-m", "alphacut_cli", "serve", "--port", "0", "--workers", "1"]
+        with (
+            log.open("wb") as errors,
+            subprocess.Popen(
+                [*command, "--data-dir", str(Path(folder, "data"))],
+                env=environment,
+                stdout=subprocess.PIPE,
+                stderr=errors,
+                text=True,
+            ) as service,
+        ):
+            try:
+                assert service.stdout is not None
+                announcement = service.stdout.readline().split()
+                if not announcement:
+                    last_words = "\n".join(log.read_text(errors="replace").splitlines()[-LOG_LINES:])
+                    raise click.ClickException(f"The service did not start:\n{last_words}")
+                yield announcement[-1]
+            finally:
+                service.terminate()
+                service.wait()

@@ -1,0 +1,201 @@
+"""What can be asked of a result. `solve`, `submit` and `result` share these flags and their answers."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from alphacut.display import answers
+from alphacut.display.blocks import Block
+from alphacut.display.plot import PICTURE_SUFFIXES, plot
+from alphacut.display.summary import summary_blocks
+from alphacut.document import parse_json
+from alphacut.errors import ProblemError
+from alphacut_cli import terminal
+from alphacut_cli.flags import finite_number, level, together
+
+if TYPE_CHECKING:
+    from alphacut.results import Result
+
+SHOWN_VARIABLES = 12  # of the plan under a summary
+SHOWN_DRIVERS = 15
+PLANS_A_PAGE = 20
+EXPORT_SUFFIXES = (".csv", ".xlsx")
+# A name may hold commas and equals signs, as in ship[north,7]: a pair ends after its number.
+_PAIR = re.compile(r"\s*(.+?)\s*=\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(?:,|$)")
+
+
+def output_file(suffixes: tuple[str, ...]) -> Callable[[str], Path]:
+    """Checked before the solve, so that a slip in a name does not waste it."""
+
+    def check(text: str) -> Path:
+        path = Path(text)
+        if path.suffix.lower() not in suffixes:
+            raise ValueError(f"End the name in {' or '.join(suffixes)}.")
+        if not path.parent.is_dir():
+            raise ValueError(f"There is no folder {str(path.parent)!r}.")
+        return path
+
+    return check
+
+
+def given_plan(text: str) -> Any:
+    if text.lower().endswith(".json") or "=" not in text:
+        try:
+            return parse_json(Path(text).read_bytes())
+        except (OSError, ProblemError) as error:
+            cause = f"{error.strerror}." if isinstance(error, OSError) else error
+            raise ValueError(
+                f"{text!r}: {cause} A plan is a JSON file, or as in doors=2,windows=6."
+            ) from None
+    plan: dict[str, float] = {}
+    position = 0
+    while position < len(text):
+        pair = _PAIR.match(text, position)
+        if pair is None or pair[1] in plan:
+            raise ValueError(
+                f"Write each variable once, as in doors=2,windows=6, and not {text[position:]!r}."
+            )
+        plan[pair[1]], position = finite_number(pair[2]), pair.end()
+    return plan
+
+
+question_flags = together(
+    click.option("--json", "as_json", is_flag=True, help="Print JSON: the result, or the answers asked for."),
+    click.option("--formulas", is_flag=True, help="Print the summary with every piece of every formula."),
+    click.option("--alpha", type=level, metavar="ALPHA", help="Show the cut and the plans at this level."),
+    click.option("--membership", type=finite_number, metavar="VALUE", help="Show how possible a value is."),
+    click.option(
+        "--plans",
+        type=click.Choice(["threshold", "lower", "upper"]),
+        help="Show a curve's plans as formulas, and what changes at each breakpoint.",
+    ),
+    click.option("--variable", "variables", multiple=True, metavar="NAME", help="With --plans: only these."),
+    click.option(
+        "--decision", type=click.Choice(["werners", "tanaka", "zimmermann"]), help="Choose the plan to take."
+    ),
+    click.option("--goal", type=finite_number, metavar="VALUE", help="For zimmermann: the value to reach."),
+    click.option(
+        "--tolerance", type=finite_number, metavar="VALUE", help="For zimmermann: how far it may fall short."
+    ),
+    click.option("--drivers", type=level, metavar="ALPHA", help="Rank the estimates that widen this cut."),
+    click.option(
+        "--assess", type=given_plan, metavar="PLAN", help="Judge a plan: a JSON file, or doors=2,windows=6."
+    ),
+    click.option(
+        "--assess-tolerance", type=finite_number, metavar="SHARE", help="With --assess: room for rounding."
+    ),
+    click.option(
+        "--plot",
+        "picture",
+        type=output_file(PICTURE_SUFFIXES),
+        metavar="FILE",
+        help="Draw a PNG, SVG or PDF.",
+    ),
+    click.option(
+        "--export", type=output_file(EXPORT_SUFFIXES), metavar="FILE", help="Write tables as CSV or xlsx."
+    ),
+    click.option(
+        "--table",
+        type=click.Choice(["curves", "pieces", "plans", "all"]),
+        help="With --export: which table.  [default: all in xlsx, curves in CSV]",
+    ),
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Questions:
+    as_json: bool = False
+    formulas: bool = False
+    alpha: float | None = None
+    membership: float | None = None
+    plans: str | None = None
+    variables: tuple[str, ...] = ()
+    decision: str | None = None
+    goal: float | None = None
+    tolerance: float | None = None
+    drivers: float | None = None
+    assess: Any = None
+    assess_tolerance: float | None = None
+    picture: Path | None = None
+    export: Path | None = None
+    table: str | None = None
+
+    def __post_init__(self) -> None:
+        zimmermann = self.decision == "zimmermann"
+        for flag, given, needed, has_it in (
+            ("--variable", self.variables, "--plans", self.plans),
+            ("--goal", self.goal is not None, "--decision zimmermann", zimmermann),
+            ("--tolerance", self.tolerance is not None, "--decision zimmermann", zimmermann),
+            ("--decision zimmermann", zimmermann, "--goal", self.goal is not None),
+            ("--assess-tolerance", self.assess_tolerance is not None, "--assess", self.assess is not None),
+            ("--table", self.table, "--export", self.export),
+        ):
+            if given and not has_it:
+                raise click.UsageError(f"{flag} needs {needed}.")
+        if self.table == "all" and self.export and self.export.suffix.lower() == ".csv":
+            raise click.UsageError("A CSV file holds one table. Choose one, or export to xlsx.")
+
+    def answer(self, result: "Result") -> None:
+        """Write the files, and print the answers, or the summary if nothing was asked."""
+        decision = None
+        if self.decision:
+            decision = result.decision(self.decision, goal=self.goal, tolerance=self.tolerance)
+        found = self._look_up(result) | ({"decision": decision.to_dict()} if decision else {})
+        if self.picture:
+            plot(result, self.picture, alpha=self.alpha, decision=decision)
+            terminal.note(f"Wrote {self.picture}.")
+        if self.export:
+            whole = "all" if self.export.suffix.lower() == ".xlsx" else "curves"
+            result.export(self.export, table=self.table or whole)
+            terminal.note(f"Wrote {self.export}.")
+        if self.as_json:
+            terminal.say_json(found or result.to_dict())
+        else:
+            opening = self._summary(result) if self.formulas or not found else []
+            terminal.say([*opening, *(block for key in found for block in _WRITERS[key](found[key]))])
+
+    def _look_up(self, result: "Result") -> dict[str, Any]:
+        found: dict[str, Any] = {}
+        if self.alpha is not None:
+            found["cut"] = result.cut(self.alpha).to_dict()
+        if self.membership is not None:
+            found["membership"] = {"value": self.membership, "membership": result.membership(self.membership)}
+        if self.plans:
+            found["plans"] = _all_plans(result, self.plans, list(self.variables) or None)
+        if self.drivers is not None:
+            found["drivers"] = result.drivers(
+                self.drivers, limit=None if self.as_json else SHOWN_DRIVERS
+            ).to_dict()
+        if self.assess is not None:
+            found["assessment"] = result.assess(self.assess, tolerance=self.assess_tolerance).to_dict()
+        return found
+
+    def _summary(self, result: "Result") -> list[Block]:
+        blocks = summary_blocks(result, every_piece=self.formulas)
+        if result.support is not None:
+            blocks += answers.plan_blocks(result.cut(result.height).to_dict(), SHOWN_VARIABLES)
+        return blocks
+
+
+def _all_plans(result: "Result", curve: str, variables: list[str] | None) -> dict[str, Any]:
+    pieces: list[dict[str, Any]] = []
+    while True:
+        page = result.plans(curve, variables=variables, offset=len(pieces), limit=PLANS_A_PAGE).to_dict()
+        pieces += page["pieces"]
+        if len(pieces) >= page["total"] or not page["pieces"]:
+            return {**page, "offset": 0, "pieces": pieces}
+
+
+_WRITERS: dict[str, Callable[[Any], list[Block]]] = {
+    "cut": answers.cut_blocks,
+    "membership": answers.membership_blocks,
+    "plans": answers.plans_blocks,
+    "decision": answers.decision_blocks,
+    "drivers": partial(answers.drivers_blocks, shown=SHOWN_DRIVERS),
+    "assessment": answers.assessment_blocks,
+}

@@ -1,0 +1,43 @@
+"""`alphacut solve`: a file in, the answer out, with no server."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from alphacut_cli import flags, terminal
+from alphacut_cli.questions import Questions, question_flags
+
+
+@click.command()
+@flags.problem_flags
+@question_flags
+def solve(
+    file: Path,
+    rule_lines: tuple[str, ...],
+    rules_file: Path | None,
+    sense: str | None,
+    relax_integers: bool,
+    **others: Any,
+) -> None:
+    """Solve FILE here, with no server.
+
+    FILE is a JSON problem, an MPS or LP model, or a CSV or xlsx sheet, gzipped or not.
+    Write - to read standard input.
+    """
+    import alphacut
+    from alphacut.formats import read_request
+
+    options = flags.take_options(others)
+    questions = Questions(**others)
+    request = read_request(
+        flags.read_bytes(file),
+        filename=None if str(file) == "-" else file.name,
+        sense=sense,
+        relax_integers=relax_integers,
+        rules=flags.gather_rules(rules_file, rule_lines),
+    )
+    terminal.report_reading(request.problem.notes, request.problem.warnings)
+    with terminal.progress_bar("Solving") as progress:
+        result = alphacut.solve(request.problem, progress=progress, **(request.options | options))
+    questions.answer(result)

@@ -1,0 +1,79 @@
+"""A report is a list of blocks, which is written either as terminal text or as HTML."""
+
+import html
+import textwrap
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+_PARAGRAPH_WIDTH = 100
+_WIDEST_PADDING = 40  # one very long name does not push a whole column aside
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+
+@dataclass(frozen=True)
+class Table:
+    """`align` has "<" or ">" for each column. An empty header is left out."""
+
+    header: Sequence[str]
+    align: str
+    rows: Sequence[Sequence[str]]
+
+
+Block = str | Heading | Table
+
+
+def printable(text: str) -> str:
+    """Text with its control characters spelled out, so that a name cannot drive a terminal."""
+    if text.isprintable():
+        return text
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
+
+
+def as_text(blocks: Iterable[Block]) -> str:
+    lines: list[str] = []
+    after_heading = True
+    for block in blocks:
+        if not after_heading:
+            lines.append("")
+        after_heading = isinstance(block, Heading)
+        if isinstance(block, Heading):
+            lines.append(printable(block.text))
+        elif isinstance(block, Table):
+            lines += _table_lines(block)
+        else:
+            lines += textwrap.wrap(
+                printable(block), _PARAGRAPH_WIDTH, break_long_words=False, break_on_hyphens=False
+            )
+    return "\n".join(lines)
+
+
+def _table_lines(table: Table) -> list[str]:
+    rows = [[printable(cell) for cell in row] for row in (table.header, *table.rows) if row]
+    widths = [min(max(map(len, column)), _WIDEST_PADDING) for column in zip(*rows, strict=True)]
+    forms = [f"{side}{width or ''}" for side, width in zip(table.align, widths, strict=False)]
+    return [("  " + "   ".join(map(format, row, forms))).rstrip() for row in rows]
+
+
+def as_html(blocks: Iterable[Block]) -> str:
+    return "\n".join(map(_block_html, blocks))
+
+
+def _block_html(block: Block) -> str:
+    if isinstance(block, Heading):
+        return f"<h4>{html.escape(block.text)}</h4>"
+    if isinstance(block, str):
+        return f"<p>{html.escape(block)}</p>"
+    header = _row_html("th", block.header, block.align) if block.header else ""
+    return f"<table>{header}{''.join(_row_html('td', row, block.align) for row in block.rows)}</table>"
+
+
+def _row_html(tag: str, row: Sequence[str], align: str) -> str:
+    cells = (
+        f'<{tag} style="text-align:{"left" if side == "<" else "right"}">{html.escape(cell)}</{tag}>'
+        for cell, side in zip(row, align, strict=True)
+    )
+    return f"<tr>{''.join(cells)}</tr>"

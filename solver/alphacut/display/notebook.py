@@ -1,0 +1,24 @@
+"""A result in a notebook: the summary with its picture."""
+
+import base64
+import io
+from typing import TYPE_CHECKING
+
+from alphacut.display.blocks import as_html
+from alphacut.display.plot import plot
+from alphacut.display.summary import summary_blocks
+
+if TYPE_CHECKING:
+    from alphacut.results import Result
+
+
+def to_html(result: "Result") -> str:
+    picture = io.BytesIO()
+    plot(result).savefig(picture, format="png")
+    image = (
+        '<img alt="The membership function and the three curves" style="max-width:100%;width:900px" '
+        f'src="data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}">'
+    )
+    sentence, *rest = summary_blocks(result)
+    # The classes keep a notebook from reading names such as $a$ as mathematics.
+    return f'<div class="tex2jax_ignore mathjax_ignore">{as_html([sentence])}{image}{as_html(rest)}</div>'

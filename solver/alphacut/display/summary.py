@@ -1,0 +1,97 @@
+"""The summary of a result: a sentence in plain words, the cut at a few levels, and the formulas."""
+
+from typing import TYPE_CHECKING, Any
+
+from alphacut.display.blocks import Block, Heading, Table, as_text
+from alphacut.display.headline import headline
+from alphacut.display.numbers import count, fuzzy_value, number, numbers, span
+
+if TYPE_CHECKING:
+    from alphacut.results import Piece, Result
+
+_SHOWN_LEVELS = 5
+_SHOWN_PIECES = 4  # of each formula: a large model has thousands
+_SHOWN_REGIONS = 12
+
+
+def summarize(result: "Result") -> str:
+    return as_text(summary_blocks(result))
+
+
+def summary_blocks(result: "Result", *, every_piece: bool = False) -> list[Block]:
+    document = result.to_dict()
+    blocks: list[Block] = [headline(result)]
+    if ranking := document.get("ranking"):
+        blocks.append(_ranking(ranking))
+    if result.support is not None:
+        blocks += _cuts(document)
+    if len(result.regions) > 1:
+        rows = [(span(*region.alpha), region.status) for region in result.regions]
+        blocks += [Heading("Ranges"), Table(("α", "status"), "<<", _first(rows, _SHOWN_REGIONS, every_piece))]
+    if robustness := document.get("robustness"):
+        blocks += _robustness(robustness)
+    if result.support is not None:
+        blocks += _formulas(result, every_piece)
+        rows = [(span(*piece["value"]), piece["text"]) for piece in document["membership"]]
+        table = Table(("value v", "possibility"), "<<", _first(rows, _SHOWN_PIECES, every_piece))
+        blocks += [Heading("Membership"), table]
+    return blocks
+
+
+def _first(rows: list[tuple[str, str]], shown: int, every_row: bool) -> list[tuple[str, str]]:
+    if every_row or len(rows) <= shown + 1:
+        return rows
+    return [*rows[:shown], ("…", f"and {len(rows) - shown:,} more")]
+
+
+def _ranking(ranking: dict[str, Any]) -> str:
+    text = "A ranking has replaced each fuzzy cost by one number."
+    if ranking["plan_value"] is None:
+        return text
+    return (
+        f"{text} Under the original costs, the value of its plan at α = {number(ranking['alpha'])} "
+        f"is {fuzzy_value(ranking['plan_value'])}."
+    )
+
+
+def _cuts(document: dict[str, Any]) -> list[Block]:
+    samples = document["samples"]
+    last = len(samples["alpha"]) - 1
+    chosen = sorted({round(last * k / (_SHOWN_LEVELS - 1)) for k in range(_SHOWN_LEVELS)}, reverse=True)
+    rows = [
+        (
+            number(samples["alpha"][k]),
+            *numbers(samples["cut_lower"][k], samples["cut_upper"][k], samples["threshold"][k]),
+        )
+        for k in chosen
+    ]
+    aim = "maximum" if document["sense"] == "max" else "minimum"
+    title = f"The {aim}{f' of {name}' if (name := document.get('name')) else ''}, by possibility level"
+    return [Heading(title), Table(("α", "cut from", "cut to", "threshold"), "<>>>", rows)]
+
+
+def _robustness(robustness: dict[str, Any]) -> list[Block]:
+    rows = [[number(row[key]) for key in ("alpha", "value", "price")] for row in robustness["price"]]
+    tables = [Table(("α", "guaranteed", "price"), "<>>", rows)] if rows else []
+    return [Heading("The price of robustness"), *tables, robustness["text"]]
+
+
+def _formulas(result: "Result", every_piece: bool) -> list[Block]:
+    # With crisp costs the three curves are one, and are shown once.
+    alike: dict[tuple[tuple[str, str], ...], list[str]] = {}
+    for name in ("lower", "threshold", "upper"):
+        rows = tuple((span(*piece.alpha), _formula(piece)) for piece in result.curves[name])
+        alike.setdefault(rows, []).append(name)
+    table = []
+    for rows, names in alike.items():
+        label = "all three" if len(alike) == 1 else ", ".join(names)
+        shown = _first(list(rows), _SHOWN_PIECES, every_piece)
+        table += [("" if k else label, *row) for k, row in enumerate(shown)]
+    pieces = sum(map(len, alike))
+    return [Heading(f"Formulas ({count(pieces, 'piece')})"), Table(("curve", "α", "value"), "<<<", table)]
+
+
+def _formula(piece: "Piece") -> str:
+    if piece.unbounded:
+        return "∞" if piece.unbounded == "above" else "-∞"
+    return piece.text if piece.exact else f"{piece.text}   (within {number(piece.max_error, 2)})"
