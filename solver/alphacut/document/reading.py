@@ -34,7 +34,7 @@ def read_problem(document: Any, limits: Limits, *, typed_names: bool = True) -> 
     check_object(document, "problem", '{"sense": "max", "objective": {…}, "constraints": […]}')
     check_keys(document, "", _PROBLEM_KEYS, _REQUIRED_KEYS)
     name, constant = document.get("name"), document.get("constant")
-    name = None if name is None else check_name(name, "name", limits)
+    name = None if name is None or (isinstance(name, str) and not name) else check_name(name, "name", limits)
     sense = check_choice(document["sense"], "sense", ("max", "min"))
     generator = read_generator(document.get("generator"), limits)
     constant = 0.0 if constant is None else read_plain(constant, "constant")

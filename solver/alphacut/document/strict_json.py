@@ -126,6 +126,8 @@ def _syntax_error(text: str, error: json.JSONDecodeError) -> ProblemError:
         remedy = "Remove the comma before the closing bracket."
     elif sign in ("'", "“", "”", "„", "‘", "’"):
         remedy = 'Put names between straight double quotes (").'
+    elif sign == "`":
+        remedy = "Remove the lines with backticks around the JSON."
     elif sign in ("/", "#"):
         remedy = "Remove the comment: JSON has none."
     elif sign.isdigit() and before == ",":

@@ -12,7 +12,12 @@ from alphacut.formats.sheet import Cell, Unreadable
 from alphacut.limits import Limits
 
 _FORMS = 'Write a number, "5 ± 0.5", "5 ± 10%", or low, likely and high as "4 | 5 | 7".'
-_SIMPLER = str.maketrans({**dict.fromkeys(MINUS_SIGNS, "-"), **dict.fromkeys("$€£¥₹", ""), "’": "'"})
+_FULL_WIDTH = {chr(code + 0xFEE0): chr(code) for code in range(ord("!"), ord("~"))}
+_SIMPLER = str.maketrans(
+    {**_FULL_WIDTH, **dict.fromkeys(MINUS_SIGNS, "-"), **dict.fromkeys("$€£¥￥₹", ""), "’": "'"}
+)
+_ACCOUNTED = re.compile(r"\( ?([0-9.,]+) ?\)|([0-9.,]+) ?-")  # how accounts write negative numbers
+_PAIR = re.compile(r"\([0-9]+,(?:[0-9]|[0-9.]*,.*)\)")  # (4,6) and (4,5,7) are corners, but (4,50) is money
 _PLAIN = re.compile(r"-?[0-9]{1,15}(?:\.[0-9]{1,2}|\.[0-9]{4,20})?")
 _DIGITS = r"[0-9.,][0-9.,' ]*?(?:[eE][+-]?[0-9]{1,3})?"
 _SINGLE = re.compile(rf"([+-]?) ?({_DIGITS}) ?(%?)")
@@ -40,8 +45,8 @@ class CellReader:
             for run in _RUN_OF_DIGITS.findall(text[: _LONGEST_CELL * limits.number_length])
         } - {None}
         # Where commas part the cells, 1.234 is a decimal number unless other cells say otherwise.
+        self.point_by_default = delimiter == "," and not marks
         self.mark = marks.pop() if len(marks) == 1 else None
-        self.point_by_default = delimiter == "," and not marks and self.mark is None
         self._known: dict[str, Any] = {}
 
     def read(self, cell: Cell, place: str) -> Any:
@@ -85,6 +90,8 @@ class CellReader:
         if _DATE.fullmatch(text):
             cause = f"{quoted(cell)} looks like a date, which a spreadsheet makes of entries such as 4/5/7."
             raise ProblemError(place, cause, _FORMS)
+        if (accounted := _ACCOUNTED.fullmatch(text)) and not _PAIR.fullmatch(text):
+            return -float(value(accounted[1] or accounted[2]))
         if len(parts := _PLUS_MINUS.split(text)) == 2:
             check_percent(*parts)
             center = value(parts[0])
@@ -100,6 +107,7 @@ class CellReader:
         if len(parts := _INTERVAL.split(text)) == 2:
             return {"low": float(value(parts[0])), "high": float(value(parts[1]))}
         parts = self._corners(text, cell, place)
+        corners = [float(value(part)) for part in parts]
         if len(parts) == 2:
             cause = (
                 f"The pair {quoted(cell)} is ambiguous: it could be a value and a "
@@ -108,7 +116,7 @@ class CellReader:
             raise ProblemError(
                 place, cause, 'Write "5 ± 0.5", or "4 to 6" for an interval, or a decimal number.'
             )
-        return float(value(text)) if len(parts) == 1 else [float(value(part)) for part in parts]
+        return corners[0] if len(corners) == 1 else corners
 
     def _corners(self, text: str, cell: str, place: str) -> list[str]:
         bracketed = text[:1] + text[-1:] in ("[]", "()", "{}")
@@ -137,7 +145,7 @@ class CellReader:
             raise self._too_long(text, place)
         match = _SINGLE.fullmatch(text)
         digits, _, exponent = match[2].lower().partition("e") if match else ("", "", "")
-        if not match or not (_GROUPED.fullmatch(digits) or _UNGROUPED.fullmatch(digits)):
+        if not match or not _is_one_number(digits):
             if cell.startswith("="):
                 raise ProblemError(
                     place, f"{quoted(cell)} is a formula without its value.", "Paste the value."
@@ -169,6 +177,10 @@ class CellReader:
                 "their decimal mark. The same holds for every number that is written so."
             )
         return self.mark
+
+
+def _is_one_number(digits: str) -> bool:
+    return bool(_GROUPED.fullmatch(digits) or _UNGROUPED.fullmatch(digits))
 
 
 def _decimal_mark(digits: str) -> str | None:

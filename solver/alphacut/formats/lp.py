@@ -50,6 +50,7 @@ _UNSUPPORTED = {
 }
 _ARITHMETIC_IN_NAME = re.compile(r"(.+?)(/[0-9.]+|[²³]|[,.])")
 _NAME_COMMENT = re.compile(r"\\ ?(?:Problem name:|Model) +(\S{1,100}) *\n|\\\* (\w{1,100}) \*\\")
+_CONSTANT_COMMENT = re.compile(r"\\\* constant term = ([-+0-9.e]{1,30}) \*\\")  # as GLPK writes it
 _HEAD = 1000  # characters within which a comment may name the model
 
 
@@ -57,6 +58,10 @@ def read_lp(text: str, limits: Limits) -> Draft:
     draft = _Reader(text, limits).read()
     if (named := _NAME_COMMENT.search(text, 0, _HEAD)) and named[0].strip().isprintable():
         draft.name = (named[1] or named[2])[: limits.name_length]
+    if not draft.constant and (commented := _CONSTANT_COMMENT.search(text)):
+        line = text.count("\n", 0, commented.start()) + 1
+        draft.constant = draft.finite(draft.number(commented[1], line), line)
+        draft.warn("constant", line, "The constant is taken from this comment, which solvers ignore.")
     return draft
 
 

@@ -26,7 +26,8 @@ _TOKEN = re.compile(
     | (?P<minus>[\-{MINUS_SIGNS}])
     | (?P<times>[*×·])
     | (?P<semicolon>;)
-    | (?P<name>[^{_NOT_IN_NAMES}()/,.](?:{_INDEX}|[^{_NOT_IN_NAMES};!]|;(?=\w)|!(?!=))*+)
+    | (?P<name>(?:[^{_NOT_IN_NAMES}()/,.]|(?<!\S)\.++\w)
+        (?:{_INDEX}|[^{_NOT_IN_NAMES};!]|;(?=\w)|!(?!=))*+)
     | (?P<other>.)
     | \Z)""",
     re.VERBOSE,

@@ -5,7 +5,7 @@ import re
 import zlib
 from collections.abc import Iterator
 
-from alphacut.document.encoding import decode_unicode
+from alphacut.document.encoding import decode_unicode, unicode_encoding
 from alphacut.document.wording import quoted
 from alphacut.errors import ProblemError
 from alphacut.limits import Limits, check_count
@@ -15,10 +15,15 @@ _GZIP_WINDOW = zlib.MAX_WBITS | 16  # tells zlib to expect the header and checks
 _PACKED_AT_ONCE = 4096  # unpacks to at most about 4 MB
 _SPLIT_AT_ONCE = 1 << 16
 
-# Windows-1252, with a distinct letter for each of the five bytes that it leaves undefined.
-_WESTERN = {code: bytes([code]).decode("cp1252", "ignore") or chr(0x100 + code) for code in range(0x80, 0xA0)}
-_FOREIGN_WORD = re.compile(r"[^\s,;\"]{0,20}[^\x00-\x7f\xa0±][^\s,;\"]{0,20}")
-_FOREIGN_SIGN = re.compile(r"[^\x00-\x7f\xa0±]")
+# The bytes that are not UTF-8, as Windows-1252. The five that it leaves undefined get letters of their own.
+_WESTERN = {
+    0xDC00 + code: bytes([code]).decode("cp1252", "ignore") or chr(0x100 + code)
+    for code in range(0x80, 0x100)
+}
+# ± and the no-break space are the same in all of Windows' one-byte code pages.
+_DOUBTFUL_BYTE = re.compile("[\udc80-\udc9f\udca1-\udcb0\udcb2-\udcff]")
+_WORD_END = re.compile(r'[\s,;"]')
+_WORD_REACH = 20
 # Editors and web pages leave these in copied text, where nobody can see them.
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff]")
 
@@ -53,28 +58,30 @@ def _damaged() -> ProblemError:
 
 def decode_text(data: bytes, limits: Limits) -> tuple[str, list[str]]:
     """The text, with \\n for every kind of line end, and a warning if its encoding is a guess."""
-    guessed = False
     try:
-        text = decode_unicode(data)
+        text, has_stray_bytes = decode_unicode(data), False
     except ProblemError:
-        if data.startswith((b"\xef\xbb\xbf", b"\xff\xfe", b"\xfe\xff")) or b"\0" in data:
+        if unicode_encoding(data) != "utf-8":
             raise
-        text, guessed = data.decode("latin-1").translate(_WESTERN), True
+        text, has_stray_bytes = data.decode("utf-8", "surrogateescape"), True
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\0")
-    if not text.isascii():
-        text = _INVISIBLE.sub("", text)
     check_count(text.count("\n"), limits.lines, "lines", "file")
-    return text, _guessed_encoding(text) if guessed else []
+    if text.isascii():
+        return text, []
+    mended = text.translate(_WESTERN) if has_stray_bytes else text
+    return _INVISIBLE.sub("", mended), _warn_of_guess(text)
 
 
-def _guessed_encoding(text: str) -> list[str]:
-    sign = _FOREIGN_SIGN.search(text)
-    word = sign and _FOREIGN_WORD.search(text, max(sign.start() - 20, 0))
-    if not word:  # ± and the no-break space are the same in all Windows code pages
+def _warn_of_guess(text: str) -> list[str]:
+    doubtful = _DOUBTFUL_BYTE.search(text)
+    if not doubtful:
         return []
-    line = text.count("\n", 0, word.start()) + 1
+    start = doubtful.start()
+    before, after = text[max(start - _WORD_REACH, 0) : start], text[start : start + _WORD_REACH]
+    word = (_WORD_END.split(before)[-1] + _WORD_END.split(after)[0]).translate(_WESTERN)
+    line = text.count("\n", 0, start) + 1
     return [
-        f"line {line}: The file is not in UTF-8. It is read as Windows-1252, which gives {quoted(word[0])}. "
+        f"line {line}: The file is not in UTF-8. It is read as Windows-1252, which gives {quoted(word)}. "
         "If that is wrong, save it in UTF-8."
     ]
 

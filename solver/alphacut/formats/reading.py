@@ -12,7 +12,7 @@ from alphacut.document.encoding import unicode_encoding
 from alphacut.document.fields import check_choice, check_keys, check_object
 from alphacut.document.reading import read_problem
 from alphacut.document.wording import described, listed, quoted
-from alphacut.errors import ProblemError
+from alphacut.errors import LimitError, ProblemError
 from alphacut.formats.delimited import open_delimited
 from alphacut.formats.lp import SENSES, read_lp
 from alphacut.formats.mps import read_mps
@@ -46,6 +46,7 @@ _LP_START = re.compile(
     rf"\s*+(?:(?:\\|//)[^\n]*+\s*+|/\*(?:[^*]|\*(?!/))*+\*/\s*+)*+(?:{'|'.join(SENSES)})(?![\w,;])",
     re.IGNORECASE,
 )
+_RULE_LINE = re.compile(r"^[^\S\n]*+[^\s#]", re.MULTILINE)
 _LP_SECTION = re.compile(r"^[^\S\n]*+(?:subject +to|such +that|s\.t\.)", re.IGNORECASE | re.MULTILINE)
 
 
@@ -111,7 +112,7 @@ def read_request(
     else:
         request = _read_text(data, filename, sense, relax_integers, limits)
     if isinstance(rules, bytes):
-        rules = decode_rules(rules, limits)
+        rules = decode_rules(rules, limits) if rules else None
     if rules is None:
         return request
     return replace(request, problem=request.problem.with_rules(rules, limits=limits))
@@ -119,7 +120,12 @@ def read_request(
 
 def decode_rules(data: bytes, limits: Limits | None = None) -> str:
     """The text of a rules file. A garbled name needs no warning: it matches nothing, and is refused."""
-    return decode_text(data, limits or LOCAL_LIMITS)[0]
+    text = decode_text(data, limits or LOCAL_LIMITS)[0]
+    if not _RULE_LINE.search(text):
+        raise ProblemError(
+            "rules", "The file holds no rule.", 'Write a rule on each line, such as "costs ±10%".'
+        )
+    return text
 
 
 def _read_json(data: bytes, sense: str | None, limits: Limits) -> Request:
@@ -146,24 +152,38 @@ def _read_text(
         raise ProblemError("file", "It is empty.", _FORMATS)
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
-        raise ProblemError(f"line {line}", "This holds a zero byte, so the file is not text.", _FORMATS)
+        cause = "This line holds a zero byte, which text does not have."
+        raise ProblemError(f"line {line}", cause, f"Remove it, if the file is text. {_FORMATS}")
     extension = Path((filename or "").lower().removesuffix(".gz")).suffix
+    try:
+        problem = _read_model(text, extension, sense, relax_integers, limits)
+    except ProblemError as error:
+        if not warnings or error.cause.isascii():
+            raise
+        remedy = f"The file is not in UTF-8, so signs may be garbled: save it in UTF-8. {error.remedy}"
+        kind = LimitError if isinstance(error, LimitError) else ProblemError
+        raise kind(error.place, error.cause, remedy) from None
+    if problem is not None:
+        return Request(replace(problem, warnings=(*warnings, *problem.warnings)))
+    if extension == ".json" or text.lstrip().startswith(("{", "[", "```")):
+        return _read_json(data, sense, limits)
+    raise _unknown_format(text, extension)
+
+
+def _read_model(
+    text: str, extension: str, sense: str | None, relax_integers: bool, limits: Limits
+) -> Problem | None:
+    """None if the text looks like none of MPS, CSV and LP."""
     starts_as_lp = _LP_START.match(text)
     if not starts_as_lp and _MPS_SECTION.search(text):
-        problem = read_mps(text, limits).finish(sense, relax_integers)
-    elif opened := open_delimited(text, limits):
-        problem = read_table(*opened, sense, limits)
-    elif (
-        (starts_as_lp and extension not in (".csv", ".tsv")) or _LP_SECTION.search(text) or extension == ".lp"
-    ):
-        problem = read_lp(text, limits).finish(sense, relax_integers)
-    elif _MPS_START.match(text) or extension == ".mps":
-        problem = read_mps(text, limits).finish(sense, relax_integers)
-    elif extension == ".json" or text.lstrip().startswith(("{", "[")):
-        return _read_json(data, sense, limits)
-    else:
-        raise _unknown_format(text, extension)
-    return Request(replace(problem, warnings=(*warnings, *problem.warnings)))
+        return read_mps(text, limits).finish(sense, relax_integers)
+    if opened := open_delimited(text, limits):
+        return read_table(*opened, sense, limits)
+    if (starts_as_lp and extension not in (".csv", ".tsv")) or _LP_SECTION.search(text) or extension == ".lp":
+        return read_lp(text, limits).finish(sense, relax_integers)
+    if _MPS_START.match(text) or extension == ".mps":
+        return read_mps(text, limits).finish(sense, relax_integers)
+    return None
 
 
 def _unknown_format(text: str, extension: str) -> ProblemError:

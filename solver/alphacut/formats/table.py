@@ -44,14 +44,15 @@ _NO_BOUND = {
     "max": ("none", "inf", "+inf", "infinity", "+infinity", "∞", "+∞"),
 }
 _DASHES = ("-", "—", *MINUS_SIGNS)  # how accountants write 0
-_LONGEST_WORD = 100
+_STARTS_AS_WORD = re.compile(r"[^\W\d]")
+_LONGEST_WORD = 300
 
 
 @dataclass(frozen=True)
 class Header:
     row: int
     cells: Cells
-    name: int
+    name: int | None
     relation: int
     limit: int
     notes: frozenset[int]
@@ -84,7 +85,7 @@ def find_header(sheet: Sheet) -> Header | None:
                     sheet.place(row, found[1]), f'This is a second "{role}" column.', "Keep one."
                 )
         notes = frozenset(column for column, word in words.items() if _HEADINGS[word] == "note")
-        name = columns["name"][0] if columns["name"] else max(min(cells) - 1, 0)
+        name = columns["name"][0] if columns["name"] else None
         return Header(row, cells, name, columns["relation"][0], columns["limit"][0], notes)
     return None
 
@@ -96,8 +97,9 @@ def read_table(sheet: Sheet, header: Header, sense: str | None, limits: Limits) 
 class _Reader:
     def __init__(self, sheet: Sheet, header: Header, limits: Limits) -> None:
         self.sheet, self.header, self.limits = sheet, header, limits
-        self.variables = self._read_variables()
         self.rows = [(row, cells) for row, cells in sheet.rows if cells != header.cells]
+        self.name_column = self._find_names() if header.name is None else header.name
+        self.variables = self._read_variables()
         numeric = {*self.variables, header.limit}
         numbers = (cell for _, cells in self.rows for column, cell in cells.items() if column in numeric)
         self.numbers = CellReader(numbers, sheet.delimiter, limits)
@@ -108,13 +110,28 @@ class _Reader:
         self.constraint_rows: list[int] = []
         self.warnings: list[str] = []
 
+    def _find_names(self) -> int:
+        """Without the heading "name", the names are in the first column, under any heading or none."""
+        header = self.header
+        first = min(header.cells)
+        if any(first - 1 in cells for _, cells in self.rows):
+            return first - 1
+        below = [cells[first] for _, cells in self.rows if first in cells]
+        if first in (header.relation, header.limit) or not all(
+            _STARTS_AS_WORD.match(_word(cell)) for cell in below
+        ):
+            raise ProblemError(
+                self.sheet.place(header.row, first),
+                'No column has the heading "name", and this one could hold names or coefficients.',
+                'Give the heading "name" to the column with the names of the rows, or add such a column.',
+            )
+        return first
+
     def _read_variables(self) -> dict[int, str]:
         header, columns = self.header, dict[str, int]()
-        if header.name in (header.relation, header.limit):
-            raise ProblemError(self.sheet.place(header.row), 'The header has no "name" column.', LAYOUT)
         check_count(len(header.cells), self.limits.variables, "columns", self.sheet.place(header.row))
         for column, cell in header.cells.items():
-            if column not in (header.name, header.relation, header.limit) and column not in header.notes:
+            if column not in (self.name_column, header.relation, header.limit) and column not in header.notes:
                 place = self.sheet.place(header.row, column)
                 name = self._name(cell, place)
                 if columns.setdefault(name, column) != column:
@@ -174,14 +191,14 @@ class _Reader:
 
     def _is_bound_row(self, cells: Cells) -> bool:
         return any(
-            _word(cells.get(column)) in _BOUND_ROWS for column in (self.header.relation, self.header.name)
+            _word(cells.get(column)) in _BOUND_ROWS for column in (self.header.relation, self.name_column)
         )
 
     def _read_row(self, row: int, cells: Cells) -> None:
         header = self.header
-        name, relation = _word(cells.get(header.name)), _word(cells.get(header.relation))
+        name, relation = _word(cells.get(self.name_column)), _word(cells.get(header.relation))
         self._check_stray_cells(row, cells)
-        if set(cells) <= {header.name, *header.notes}:
+        if set(cells) <= {self.name_column, *header.notes}:
             return  # a heading or a remark
         if relation in SENSES:
             self._read_objective(row, cells, SENSES[relation])
@@ -212,7 +229,7 @@ class _Reader:
             # An unquoted 4,5 in the last number of a row spills into the next column.
             spilled = column - 1 == header.limit and self.sheet.delimiter == "," and str(cell)[:1].isdigit()
             spilled = spilled and column in header.notes and not re.search(r"[^\W\d]", str(cell))
-            if spilled or (column not in header.cells and column != header.name):
+            if spilled or (column not in header.cells and column != self.name_column):
                 raise ProblemError(
                     self.sheet.place(row, column),
                     f"{_shown(cell)} stands outside the columns of the model.",
@@ -257,12 +274,12 @@ class _Reader:
             raise ProblemError(self.sheet.place(row, header.limit), cause, "Give one, also if it is 0.")
         constraint[side] = self._number(row, cells, header.limit)
         name = None
-        if header.name in cells:
-            name = self._name(cells[header.name], self.sheet.place(row, header.name))
+        if self.name_column in cells:
+            name = self._name(cells[self.name_column], self.sheet.place(row, self.name_column))
             if self.rows_by_name.setdefault(name, row) != row:
                 cause = f"The name {quoted(name)} is already that of row {self.rows_by_name[name]}."
                 raise ProblemError(
-                    self.sheet.place(row, header.name), cause, "Give each constraint its own name."
+                    self.sheet.place(row, self.name_column), cause, "Give each constraint its own name."
                 )
         self.constraints.append({"name": name, **constraint})
         self.constraint_rows.append(row)
@@ -285,7 +302,7 @@ class _Reader:
 
     def _read_setting(self, row: int, cells: Cells, key: str) -> None:
         self._only_once(key, row, f"the {key}")
-        column, *others = (c for c in cells if c != self.header.name and c not in self.header.notes)
+        column, *others = (c for c in cells if c != self.name_column and c not in self.header.notes)
         if others:
             raise ProblemError(
                 self.sheet.place(row, others[0]), f"The {key} has a second value.", "Keep one."
