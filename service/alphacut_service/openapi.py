@@ -1,0 +1,104 @@
+"""The OpenAPI document: what flask-smorest finds in the routes, and what they all share."""
+
+from typing import Any
+
+from flask import Flask
+from flask_smorest import Api
+
+from alphacut_service.errors import PROBLEM_JSON
+from alphacut_service.routes.health import VERSION
+from alphacut_service.schemas import problem
+from alphacut_service.schemas.base import TEXT, Shaped
+from alphacut_service.schemas.jobs import ProblemDetails
+from alphacut_service.schemas.queries import Between
+from alphacut_service.settings import ApiSettings
+
+DESCRIPTION = """The exact fuzzy optimal value of a linear program, at every possibility level α.
+
+Submit a problem, wait for its job, and fetch the result. Replies are strict JSON: an infinite value is
+`"Infinity"` or `"-Infinity"`, and no value is `null`. Every error names its place, cause and remedy.
+"""
+ERRORS = {
+    400: "The request is not valid HTTP, or its body is cut short.",
+    401: "The API key is missing, unknown or revoked.",
+    403: "The Host or Origin is not this service's.",
+    404: "It does not exist, or belongs to another key.",
+    408: "The body did not arrive in time.",
+    409: "The job has not succeeded.",
+    413: "The input is past a limit.",
+    415: "The Content-Encoding is not supported.",
+    422: "The input cannot be used.",
+    429: "You have too many unfinished jobs, or the service is busy.",
+    503: "The database or the broker is away, or the disk is full.",
+    "default": "Any other error.",
+}
+_RETRY_AFTER = {"Retry-After": {"description": "Seconds.", "required": True, "schema": {"type": "integer"}}}
+_ERROR_HEADERS = {401: {"WWW-Authenticate": {"schema": TEXT}}, 429: _RETRY_AFTER, 503: _RETRY_AFTER}
+_JOB_ID = {"name": "job_id", "in": "path", "required": True, "description": "The job's `id`.", "schema": TEXT}
+
+
+class DocumentedApi(Api):
+    DEFAULT_ERROR_RESPONSE_NAME = None
+    ERROR_SCHEMA = ProblemDetails
+
+    def __init__(self, app: Flask, settings: ApiSettings) -> None:
+        self._settings = settings
+        about = {"title": "Alphacut", "version": VERSION, "openapi_version": "3.1.0"}
+        super().__init__(app, spec_kwargs={**about, "info": {"description": DESCRIPTION}})
+        self.ma_plugin.converter.add_attribute_function(_field_properties(settings))
+        components = self.spec.components
+        components.security_scheme("key", {"type": "http", "scheme": "bearer"})
+        for name, schema in problem.components(settings.limits).items():
+            components.schema(name, schema)
+        for status, description in ERRORS.items():
+            response = {"description": description, "content": {PROBLEM_JSON: {"schema": ProblemDetails}}}
+            if status in _ERROR_HEADERS:
+                response["headers"] = _ERROR_HEADERS[status]
+            components.response(f"Error{status}" if status != "default" else "Error", response)
+
+    def document(self, app: Flask, keyed_endpoints: set[str]) -> dict[str, Any]:
+        """Call it once, when all blueprints are registered."""
+        document = self.spec.to_dict()
+        operations = {}
+        for rule in app.url_map.iter_rules():
+            item = document["paths"].get(documented_path(rule.rule), {})
+            if "job_id" in rule.arguments:
+                item["parameters"] = [_JOB_ID]
+            for method in {method.lower() for method in rule.methods or ()} & set(item):
+                name = rule.endpoint.rpartition(".")[2]
+                operations[name] = item[method]
+                _complete(item[method], name, rule.endpoint in keyed_endpoints)
+                item[method]["of_job"] = "job_id" in rule.arguments
+        of_job = sorted(name for name, operation in operations.items() if operation.pop("of_job"))
+        operations["submit_job"]["responses"]["202"]["links"] = {
+            name: {"operationId": name, "parameters": {"job_id": "$response.body#/id"}} for name in of_job
+        }
+        del document["components"]["responses"]["UNPROCESSABLE_ENTITY"]
+        return document
+
+
+def documented_path(rule: str) -> str:
+    return rule.replace("<", "{").replace(">", "}")
+
+
+def _complete(operation: dict[str, Any], name: str, is_keyed: bool) -> None:
+    responses = operation["responses"]
+    shared = ["400", "403", *(["401", "503"] if is_keyed else []), *(["422"] if "422" in responses else [])]
+    responses.update({status: {"$ref": f"#/components/responses/Error{status}"} for status in shared})
+    responses["default"] = {"$ref": "#/components/responses/Error"}
+    operation.update(operationId=name, responses=dict(sorted(responses.items())))
+    if is_keyed:
+        operation["security"] = [{"key": []}, {}]  # a service on loopback that has no keys needs none
+
+
+def _field_properties(settings: ApiSettings) -> Any:
+    def properties(converter: Any, field: Any, **_: Any) -> dict[str, Any]:
+        if isinstance(field, Shaped):
+            return {**field.shape, **field.metadata}
+        for check in field.validators:
+            if isinstance(check, Between):
+                most = {"maximum": getattr(settings, check.setting)} if check.setting else {}
+                return {"minimum": check.least, **most}
+        return {}
+
+    return properties

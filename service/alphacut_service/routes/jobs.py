@@ -1,0 +1,140 @@
+"""Submitting, following, listing, cancelling and deleting jobs."""
+
+import logging
+from collections.abc import Sequence
+from typing import Any
+
+from flask import Response, request
+
+from alphacut.limits import check_count
+from alphacut_service import bodies
+from alphacut_service.access import caller
+from alphacut_service.context import service
+from alphacut_service.replies import json_reply
+from alphacut_service.schemas import jobs as schemas
+from alphacut_service.schemas import queries
+from alphacut_service.schemas.base import TEXT, ref
+from alphacut_service.schemas.problem import SUBMISSION_BODY
+from alphacut_service.submissions import IDEMPOTENCY_KEY_LENGTH, read_idempotency, read_submission
+from alphacut_store import Job
+
+log = logging.getLogger(__name__)
+blueprint = queries.Blueprint(
+    "jobs", __name__, url_prefix="/v1/jobs", description="A job solves one problem."
+)
+
+_IDEMPOTENCY_KEY = {
+    "name": "Idempotency-Key",
+    "in": "header",
+    "description": "A repeated post with this key gives the first job. With another request it is an error.",
+    "schema": {**TEXT, "minLength": 1, "maxLength": IDEMPOTENCY_KEY_LENGTH},
+}
+_ACCEPTED_HEADERS = {
+    "Location": {"description": "The job's path.", "required": True, "schema": TEXT},
+    "Idempotent-Replayed": {"description": "`true` where the job was there already.", "schema": TEXT},
+}
+
+
+def _document(job: Job) -> dict[str, Any]:
+    path = f"{request.script_root}/v1/jobs/{job.id}"
+    links = {"self": path, **{name: f"{path}/{name}" for name in ("problem", "result", "cancel")}}
+    return {**vars(job), "links": links}
+
+
+@blueprint.post("")
+@blueprint.doc(requestBody=SUBMISSION_BODY, parameters=[_IDEMPOTENCY_KEY])
+@blueprint.query(queries.UploadQuery)
+@blueprint.response(
+    202, schemas.Job, description="The job is stored, and will end.", headers=_ACCEPTED_HEADERS
+)
+@blueprint.refuses(408, 413, 415, 429)
+def submit_job(**query: Any) -> Response:
+    """Submit a problem
+
+    Send JSON, a form with a model file, or the file itself. Nothing is stored for a problem that is refused.
+    """
+    store = service().store
+    with bodies.received() as body:
+        submission = read_submission(body, query, service().settings.limits)
+        submitted = store.jobs.submit(
+            submission.problem,
+            submission.options,
+            owner=caller(),
+            labels=submission.labels,
+            idempotency=read_idempotency(submission),
+            max_unfinished=store.settings.max_queued_jobs,
+        )
+    service().broker.announce(submitted.new_parts)
+    document = _document(submitted.job)
+    reply = json_reply(document, 202)
+    reply.location = document["links"]["self"]
+    if submitted.new_parts:
+        log.info("job accepted", extra={"job": submitted.job.id, "key_id": caller()})
+    else:
+        reply.headers["Idempotent-Replayed"] = "true"
+    return reply
+
+
+@blueprint.get("")
+@blueprint.query(queries.ListQuery)
+@blueprint.response(200, schemas.JobPage)
+@blueprint.refuses(413)
+def list_jobs(label: Sequence[tuple[str, str]] = (), limit: int | None = None, **query: Any) -> Response:
+    """List your jobs, newest first"""
+    check_count(len(label), service().settings.limits.labels, "labels", "label")
+    limit = limit or min(queries.JOBS_PER_PAGE, service().settings.max_page_size)
+    page = service().store.jobs.page(caller(), limit=limit, labels=label, **query)
+    return json_reply({"jobs": [_document(job) for job in page.jobs], "next_cursor": page.next_cursor})
+
+
+@blueprint.get("/<job_id>")
+@blueprint.query(queries.JobQuery)
+@blueprint.response(200, schemas.Job)
+@blueprint.refuses(404)
+def get_job(job_id: str, wait: float) -> Response:
+    """Look at a job, or wait for it to end
+
+    The reply may come before the time is up although the job goes on, so check its `status`.
+    """
+    job = service().store.jobs.get(job_id, caller())
+    if wait and not job.ended:
+        service().watcher.wait(job_id, wait)
+        job = service().store.jobs.get(job_id, caller())
+    return json_reply(_document(job))
+
+
+@blueprint.get("/<job_id>/problem")
+@blueprint.query(queries.NoQuery)
+@blueprint.response(200, ref("Problem"))
+@blueprint.refuses(404, 429)
+def get_problem(job_id: str) -> Response:
+    """The problem as it was understood, with its rules applied"""
+    with service().large_requests.passed():
+        problem, _ = service().store.jobs.problem(job_id, caller())
+        return json_reply(problem.to_dict())
+
+
+@blueprint.post("/<job_id>/cancel")
+@blueprint.query(queries.NoQuery)
+@blueprint.response(200, schemas.Job)
+@blueprint.refuses(404)
+def cancel_job(job_id: str) -> Response:
+    """Stop a job
+
+    A job that has already ended stays as it is.
+    """
+    return json_reply(_document(service().store.jobs.cancel(job_id, caller())))
+
+
+@blueprint.delete("/<job_id>")
+@blueprint.query(queries.NoQuery)
+@blueprint.response(204, description="The job is gone.")
+@blueprint.refuses(404)
+def delete_job(job_id: str) -> Response:
+    """Stop a job and remove it, with its problem and its result"""
+    service().store.jobs.delete(job_id, caller())
+    service().results.forget(job_id)
+    log.info("job deleted", extra={"job": job_id, "key_id": caller()})
+    reply = Response(status=204)
+    del reply.headers["Content-Type"]
+    return reply

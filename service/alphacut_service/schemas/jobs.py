@@ -1,0 +1,85 @@
+"""Replies about jobs and about the service."""
+
+from alphacut_service.schemas.base import (
+    COUNT,
+    LEVEL,
+    TEXT,
+    Reply,
+    Shaped,
+    Span,
+    list_of,
+    many,
+    nested,
+    one_of,
+    or_null,
+    ref,
+)
+from alphacut_store import STATUSES
+
+_TIME = {**TEXT, "format": "date-time"}
+
+
+class ProblemDetails(Reply):
+    """An error, as in RFC 9457."""
+
+    type = Shaped(TEXT)
+    title = Shaped(TEXT, "The name of the status.")
+    status = Shaped(COUNT)
+    detail = Shaped(TEXT, "Place, cause and remedy in one text.")
+    place = Shaped(TEXT, "Such as `constraints[3].terms.doors`, a line, a cell or a parameter. May be empty.")
+    cause = Shaped(TEXT)
+    remedy = Shaped(TEXT)
+
+
+class JobPart(Span):
+    status = Shaped(one_of(STATUSES))
+    worker = Shaped(or_null(TEXT), "The process that has or had it.")
+    attempts = Shaped(COUNT)
+
+
+class JobError(Reply):
+    code = Shaped(TEXT, "`solver`, `time_limit` or `attempts`.")
+    message = Shaped(TEXT)
+
+
+class JobLinks(Reply):
+    self = Shaped(TEXT)
+    problem = Shaped(TEXT)
+    result = Shaped(TEXT)
+    cancel = Shaped(TEXT)
+
+
+class Job(Reply):
+    id = Shaped(TEXT)
+    name = Shaped(or_null(TEXT), "The problem's name.")
+    status = Shaped(one_of(STATUSES))
+    progress = Shaped(LEVEL, "The share of levels that is solved; 1 once the result is there.")
+    created_at = Shaped(_TIME)
+    started_at = Shaped(or_null(_TIME))
+    finished_at = Shaped(or_null(_TIME))
+    error = nested(JobError, "Why the job failed.", allow_none=True)
+    warnings = Shaped(list_of(TEXT), "What may be a mistake in the problem.")
+    notes = Shaped(list_of(TEXT), "How many numbers each rule touched.")
+    labels = Shaped(ref("Labels"))
+    options = Shaped(ref("Options"))
+    parts = many(JobPart, "The subintervals of levels that workers solve.")
+    links = nested(JobLinks)
+
+
+class JobPage(Reply):
+    jobs = many(Job, "Newest first.")
+    next_cursor = Shaped(or_null(TEXT), "Null on the last page.")
+
+
+class Example(Reply):
+    name = Shaped(TEXT)
+    problem = Shaped(ref("Problem"))
+
+
+class Examples(Reply):
+    examples = many(Example)
+
+
+class Health(Reply):
+    status = Shaped(one_of(["ok"]))
+    version = Shaped(TEXT)

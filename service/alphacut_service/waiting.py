@@ -1,0 +1,81 @@
+"""Clients that wait for a job: one thread and one query look out for all of them."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass, field
+
+SHORTEST_PAUSE = 0.002  # seconds; a small job ends within a few of these
+LONGEST_PAUSE = 0.1
+PAUSE_SHARE = 0.05  # of the youngest wait, so that looking adds about a fortieth to any job's time
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(eq=False)
+class _Waiter:
+    job_id: str
+    since: float = field(default_factory=time.monotonic)
+    woken: threading.Event = field(default_factory=threading.Event)
+
+
+class Watcher:
+    """`find_ended` is given job ids, and returns those that have ended or are gone."""
+
+    def __init__(self, find_ended: Callable[[Collection[str]], Iterable[str]], capacity: int) -> None:
+        self._find_ended, self._capacity = find_ended, capacity
+        self._waiters: set[_Waiter] = set()
+        self._lock = threading.Lock()
+        self._arrival = threading.Event()
+        self._closed = False
+        threading.Thread(target=self._watch, name="watcher", daemon=True).start()
+
+    def wait(self, job_id: str, seconds: float) -> None:
+        """Returns when the job has ended or the time is up; at once if too many wait already."""
+        waiter = _Waiter(job_id)
+        with self._lock:
+            if self._closed or len(self._waiters) >= self._capacity:
+                return
+            self._waiters.add(waiter)
+        self._arrival.set()
+        try:
+            waiter.woken.wait(seconds)
+        finally:
+            with self._lock:
+                self._waiters.discard(waiter)
+
+    def close(self) -> None:
+        """Lets everybody go. Signal handlers call this, so it takes no lock that they may interrupt."""
+        self._closed = True
+        self._arrival.set()
+
+    def _watch(self) -> None:
+        while True:
+            self._arrival.clear()
+            with self._lock:
+                waiters, closed = list(self._waiters), self._closed
+            if closed:
+                return _wake(waiters)
+            if not waiters:
+                self._arrival.wait()
+                continue
+            self._look(waiters)
+            youngest = time.monotonic() - max(waiter.since for waiter in waiters)
+            time.sleep(SHORTEST_PAUSE)
+            self._arrival.wait(min(PAUSE_SHARE * youngest, LONGEST_PAUSE))
+
+    def _look(self, waiters: list[_Waiter]) -> None:
+        try:
+            ended = set(self._find_ended({waiter.job_id for waiter in waiters}))
+        except Exception as error:
+            # The database may be back before their time is up; if not, each gets its own 503.
+            log.debug("could not look at the awaited jobs: %s", error)
+            time.sleep(LONGEST_PAUSE)
+        else:
+            _wake(waiter for waiter in waiters if waiter.job_id in ended)
+
+
+def _wake(waiters: Iterable[_Waiter]) -> None:
+    for waiter in waiters:
+        waiter.woken.set()
