@@ -3,13 +3,10 @@
 import threading
 from collections import OrderedDict
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
+from alphacut import Result
 from alphacut_store import JobNotFoundError
 from alphacut_store.results import Results
-
-if TYPE_CHECKING:
-    from alphacut.results import Result
 
 # What an open result takes once it has been queried.
 BYTES_FOR_RESULT = 200_000
@@ -21,7 +18,7 @@ BYTES_FOR_PIECE = 3_000
 @dataclass
 class _Slot:
     opening: threading.Lock = field(default_factory=threading.Lock)
-    result: "Result | None" = None
+    result: Result | None = None
     size: int = 0
 
 
@@ -33,7 +30,7 @@ class ResultCache:
         self._slots: OrderedDict[str, _Slot] = OrderedDict()
         self._lock = threading.Lock()
 
-    def open(self, job_id: str, owner: str | None) -> "Result":
+    def open(self, job_id: str, owner: str | None) -> Result:
         # Asked each time: the job may be another key's, or another process may have deleted it.
         self._results.etag(job_id, owner)
         with self._lock:
@@ -61,7 +58,7 @@ class ResultCache:
                 held -= self._slots.popitem(last=False)[1].size
 
 
-def estimated_bytes(result: "Result") -> int:
+def estimated_bytes(result: Result) -> int:
     problem = result.problem
     return (
         BYTES_FOR_RESULT

@@ -62,7 +62,7 @@ class Worker(ThreadWorker):
         self.set_accept_enabled(False)
         for listener in self.sockets:
             listener.close()
-        self.sockets = []
+        self.sockets.clear()
         return False
 
 

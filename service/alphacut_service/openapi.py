@@ -51,7 +51,10 @@ class DocumentedApi(Api):
         for name, schema in problem.components(settings.limits).items():
             components.schema(name, schema)
         for status, description in ERRORS.items():
-            response = {"description": description, "content": {PROBLEM_JSON: {"schema": ProblemDetails}}}
+            response: dict[str, Any] = {
+                "description": description,
+                "content": {PROBLEM_JSON: {"schema": ProblemDetails}},
+            }
             if status in _ERROR_HEADERS:
                 response["headers"] = _ERROR_HEADERS[status]
             components.response(f"Error{status}" if status != "default" else "Error", response)
@@ -59,21 +62,19 @@ class DocumentedApi(Api):
     def document(self, app: Flask, keyed_endpoints: set[str]) -> dict[str, Any]:
         """Call it once, when all blueprints are registered."""
         document = self.spec.to_dict()
-        operations = {}
+        paths, links = document["paths"], {}
         for rule in app.url_map.iter_rules():
-            item = document["paths"].get(documented_path(rule.rule), {})
+            item = paths.get(documented_path(rule.rule), {})
+            name = rule.endpoint.rpartition(".")[2]
+            for method in {method.lower() for method in rule.methods or ()} & set(item):
+                _complete(item[method], name, rule.endpoint in keyed_endpoints)
             if "job_id" in rule.arguments:
                 item["parameters"] = [_JOB_ID]
-            for method in {method.lower() for method in rule.methods or ()} & set(item):
-                name = rule.endpoint.rpartition(".")[2]
-                operations[name] = item[method]
-                _complete(item[method], name, rule.endpoint in keyed_endpoints)
-                item[method]["of_job"] = "job_id" in rule.arguments
-        of_job = sorted(name for name, operation in operations.items() if operation.pop("of_job"))
-        operations["submit_job"]["responses"]["202"]["links"] = {
-            name: {"operationId": name, "parameters": {"job_id": "$response.body#/id"}} for name in of_job
-        }
-        del document["components"]["responses"]["UNPROCESSABLE_ENTITY"]
+                links[name] = {"operationId": name, "parameters": {"job_id": "$response.body#/id"}}
+        paths["/v1/jobs"]["post"]["responses"]["202"]["links"] = links
+        # What flask-smorest adds by itself, and no route uses.
+        document["components"]["responses"].pop("UNPROCESSABLE_ENTITY", None)
+        document["components"]["schemas"].pop("PaginationMetadata", None)
         return document
 
 
@@ -82,6 +83,8 @@ def documented_path(rule: str) -> str:
 
 
 def _complete(operation: dict[str, Any], name: str, is_keyed: bool) -> None:
+    # Given as `parameters`, a route's headers would replace its query.
+    operation["parameters"] = [*operation.get("parameters", ()), *operation.pop("request_headers", ())]
     responses = operation["responses"]
     shared = ["400", "403", *(["401", "503"] if is_keyed else []), *(["422"] if "422" in responses else [])]
     responses.update({status: {"$ref": f"#/components/responses/Error{status}"} for status in shared})

@@ -42,7 +42,7 @@ def _document(job: Job) -> dict[str, Any]:
 
 
 @blueprint.post("")
-@blueprint.doc(requestBody=SUBMISSION_BODY, parameters=[_IDEMPOTENCY_KEY])
+@blueprint.doc(requestBody=SUBMISSION_BODY, request_headers=[_IDEMPOTENCY_KEY])
 @blueprint.query(queries.UploadQuery)
 @blueprint.response(
     202, schemas.Job, description="The job is stored, and will end.", headers=_ACCEPTED_HEADERS
@@ -53,16 +53,16 @@ def submit_job(**query: Any) -> Response:
 
     Send JSON, a form with a model file, or the file itself. Nothing is stored for a problem that is refused.
     """
-    store = service().store
+    store, settings = service().store, service().settings
     with bodies.received() as body:
-        submission = read_submission(body, query, service().settings.limits)
+        submission = read_submission(body, query, settings.limits)
         submitted = store.jobs.submit(
             submission.problem,
             submission.options,
             owner=caller(),
             labels=submission.labels,
             idempotency=read_idempotency(submission),
-            max_unfinished=store.settings.max_queued_jobs,
+            max_unfinished=settings.max_queued_jobs,
         )
     service().broker.announce(submitted.new_parts)
     document = _document(submitted.job)

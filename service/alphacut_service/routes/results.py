@@ -1,12 +1,12 @@
 """The result of a job, and what can be read off it without solving anything."""
 
 import gzip
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from flask import Response, request
 
-from alphacut import LimitError, formats
+from alphacut import LimitError, Result, formats
 from alphacut.fuzzy import CORE_LOW, is_fuzzy
 from alphacut_service.access import caller
 from alphacut_service.context import service
@@ -14,9 +14,6 @@ from alphacut_service.replies import FILE_CONTENT, JSON, accepts_gzip, file_repl
 from alphacut_service.schemas import queries
 from alphacut_service.schemas import results as schemas
 from alphacut_service.schemas.base import TEXT
-
-if TYPE_CHECKING:
-    from alphacut.results import Result
 
 blueprint = queries.Blueprint(
     "results",
@@ -29,12 +26,12 @@ _ETAG = {"ETag": {"description": "For If-None-Match.", "required": True, "schema
 _IF_NONE_MATCH = {"name": "If-None-Match", "in": "header", "description": "An earlier ETag.", "schema": TEXT}
 
 
-def opened(job_id: str) -> "Result":
+def opened(job_id: str) -> Result:
     return service().results.open(job_id, caller())
 
 
 @blueprint.get("/result")
-@blueprint.doc(parameters=[_IF_NONE_MATCH])
+@blueprint.doc(request_headers=[_IF_NONE_MATCH])
 @blueprint.query(queries.NoQuery)
 @blueprint.response(200, schemas.Result, headers=_ETAG)
 @blueprint.alt_response(304, description="The result that you have is the one.", headers=_ETAG)
@@ -95,7 +92,7 @@ def get_plans(
         return json_reply(result.plans(curve, variables=variable, offset=offset, limit=limit).to_dict())
 
 
-def _most_in_use(result: "Result") -> int:
+def _most_in_use(result: Result) -> int:
     """A variable that is not zero is basic, or rests on a bound that is not zero."""
     problem = result.problem
     off_zero = [
@@ -121,7 +118,7 @@ def export_result(job_id: str, **query: Any) -> Response:
         return file_reply(formats.export(result, table, kind), f"alphacut-{job_id[:8]}-{table}", kind)
 
 
-def _check_plan_rows(result: "Result") -> None:
+def _check_plan_rows(result: Result) -> None:
     limit = service().settings.max_export_rows
     rows = _most_in_use(result) * sum(result.plans(curve, limit=1).total for curve in queries.CURVES)
     if rows > limit:

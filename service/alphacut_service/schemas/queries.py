@@ -87,7 +87,7 @@ class NoQuery(Schema):
 class UploadQuery(Schema):
     """The same fields may come in a form."""
 
-    rules = fields.String(metadata=about("Uncertainty rules, one to a line.", example="costs +-10%"))
+    rules = fields.String(metadata=about("Uncertainty rules such as `costs +-10%`, one to a line."))
     sense = Choice(("max", "min"), "Overrides the file's direction.")
     relax_integers = fields.Boolean(
         error_messages={"invalid": "Use true or false."},

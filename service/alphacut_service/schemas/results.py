@@ -102,6 +102,7 @@ class Robustness(Reply):
 class Result(Reply):
     format_version = Shaped(COUNT)
     name = Shaped(or_null(TEXT))
+    summary = Shaped(TEXT, "The result in plain words.")
     sense = Shaped(one_of(("max", "min")))
     generator = Shaped(ref("Generator"))
     options = Shaped(ref("Options"))
@@ -127,7 +128,7 @@ class Cut(Reply):
     upper = Shaped(VALUE_OR_NULL)
     cut = Shaped(or_null(list_of(VALUE, 2)), "The hull of [lower, upper] at this level and above.")
     plans = Shaped(by_name(PLAN), "For each finite curve, a plan that attains it.")
-    plan_value = Shaped(or_null(FUZZY_VALUE), "The threshold plan's own fuzzy value.", required=False)
+    plan_value = Shaped(or_null(FUZZY_VALUE), "With a ranking: the plan's own fuzzy value.", required=False)
 
 
 class Membership(Reply):
