@@ -1,29 +1,28 @@
 """CSV text, with commas, semicolons or tabs between its cells."""
 
 import csv
-import re
 from collections.abc import Iterator
 
 from alphacut.errors import ProblemError
 from alphacut.formats.packing import split_lines
 from alphacut.formats.sheet import Cells, Sheet
-from alphacut.formats.table import Header, find_header
+from alphacut.formats.table import SPARE_CELLS, Header, find_header, most_rows
 from alphacut.limits import Limits, check_count
 
 DELIMITERS = (",", ";", "\t", "|")
 _NARROWEST_ROW = 4  # name, one variable, relation and limit
-_RELATION_HEADING = re.compile(r"relation|sense|sign|operator", re.IGNORECASE)
 
 
 def open_delimited(text: str, limits: Limits) -> tuple[Sheet, Header] | None:
     """The text as a sheet, under the delimiter with which it has a header row."""
-    if not _RELATION_HEADING.search(text):
-        return None
     for delimiter in DELIMITERS:
+        if delimiter not in text:
+            continue
         check_count(text.count(delimiter), limits.cells, "cells", "file")
-        sheet = Sheet(_read_rows(text, delimiter), delimiter=delimiter)
+        sheet = Sheet(_read_rows(text, delimiter, limits), delimiter=delimiter)
         try:
             if header := find_header(sheet):
+                check_count(text.count("\n"), most_rows(limits), "rows", "file")
                 return sheet, header
         except _QuotingError:  # quotes only make sense under the right delimiter
             continue
@@ -34,9 +33,16 @@ class _QuotingError(ProblemError):
     pass
 
 
-def _read_rows(text: str, delimiter: str) -> Iterator[tuple[int, Cells]]:
-    lines = (line + "\n" for line in split_lines(text))
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+def _read_rows(text: str, delimiter: str, limits: Limits) -> Iterator[tuple[int, Cells]]:
+    def lines() -> Iterator[str]:
+        for number, line in enumerate(split_lines(text), 1):
+            if len(line) > limits.variables:
+                check_count(
+                    line.count(delimiter) - SPARE_CELLS, limits.variables, "variables", f"line {number}"
+                )
+            yield line + "\n"
+
+    reader = csv.reader(lines(), delimiter=delimiter, skipinitialspace=True)
     row, lines_read = 0, 0
     try:
         for row, fields in enumerate(reader, 1):
@@ -45,8 +51,7 @@ def _read_rows(text: str, delimiter: str) -> Iterator[tuple[int, Cells]]:
                 raise _open_quote(row)
             lines_read = reader.line_num
             cells: Cells = {k: cell for k, field in enumerate(fields) if field and (cell := field.strip())}
-            if cells:
-                yield row, cells
+            yield row, cells
     except csv.Error:
         raise _open_quote(row + 1) from None
 

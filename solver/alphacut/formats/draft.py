@@ -19,8 +19,6 @@ INFINITY_WORDS = ("inf", "infinity", "∞")
 
 _AS_ASCII = str.maketrans({**dict.fromkeys(MINUS_SIGNS, "-"), "d": "e", "D": "e"})  # 1D3 is Fortran's 1e3
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
-# Pyomo and Gurobi write the objective's constant as the cost of a variable that is fixed at 1.
-_CONSTANT_VARIABLES = ("ONE_VAR_CONSTANT", "Constant")
 
 
 class LineError(ProblemError):
@@ -68,6 +66,8 @@ class Draft:
         self.lows: dict[str, float] = {}
         self.highs: dict[str, float] = {}
         self.integers: dict[str, int] = {}  # the line that declares each
+        # Pyomo and Gurobi write the objective's constant as the cost of a variable that is fixed at 1.
+        self.constant_variables = ["ONE_VAR_CONSTANT", "Constant"]
         self.entries = 0
         self._warnings: dict[str, tuple[str, int]] = {}
 
@@ -179,7 +179,7 @@ class Draft:
 
     def _fold_constant_variables(self) -> None:
         """Otherwise a rule on all costs would make the constant fuzzy too."""
-        for name in _CONSTANT_VARIABLES:
+        for name in self.constant_variables:
             if name not in self.variables or len(self.variables) == 1:
                 continue
             users = {row_name: row for row_name, row in self.rows.items() if row.terms.get(name)}

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, BinaryIO
 
 from alphacut.document.fields import check_choice
-from alphacut.errors import ProblemError
+from alphacut.errors import LimitError, ProblemError
 
 CURVES = ("lower", "threshold", "upper")
 SHEET_ROWS = 1_048_576  # the most that Excel opens
@@ -21,8 +21,10 @@ _RUNNABLE = re.compile(r"(^|;)(?=\s*[=+\-@＝＋－＠])")
 Rows = Iterator[Sequence[Any]]  # the header first
 
 
-def export(result: Any, table: str, kind: str) -> bytes:
+def export(result: Any, table: str, kind: str, *, most_plan_rows: int | None = None) -> bytes:
     """The table "curves", "pieces" or "plans" as a "csv" or "xlsx" file. A workbook can hold "all"."""
+    if most_plan_rows is not None and table in ("plans", "all"):
+        _check_plan_rows(result, most_plan_rows)
     file = io.BytesIO()
     write_export(result, table, kind, file)
     return file.getvalue()
@@ -39,6 +41,22 @@ def write_export(result: Any, table: str, kind: str, file: BinaryIO) -> None:
         raise ProblemError("table", "A CSV file holds only one table.", "Choose one, or export to xlsx.")
     else:
         _write_csv(_TABLES[table](result), file)
+
+
+def _check_plan_rows(result: Any, most: int) -> None:
+    """Judges the size by the first, middle and last plan of each curve, since reading all is the cost."""
+    rows = 0
+    for curve in CURVES:
+        total = result.plans(curve, limit=1).to_dict()["total"]
+        offsets = {0, total // 2, total - 1} if total else ()
+        pages = (result.plans(curve, offset=offset, limit=1).to_dict() for offset in offsets)
+        rows += total * max((len(page["pieces"][0]["variables"]) for page in pages), default=0)
+    if rows > most:
+        raise LimitError(
+            "table",
+            f"The plans would fill about {rows:,} rows, and the limit is {most:,}.",
+            'Export "curves" or "pieces", and fetch the plans page by page or for chosen variables.',
+        )
 
 
 def _curve_rows(result: Any) -> Rows:

@@ -48,7 +48,8 @@ _UNSUPPORTED = {
     "sos": "special ordered sets",
     "piecewise": "piecewise linear costs",
 }
-_ARITHMETIC_IN_NAME = re.compile(r"(.+?)(/[0-9.]+|[²³]|[,.])")
+_ARITHMETIC_IN_NAME = re.compile(r"(.+?)(/[0-9.]+|[²³.]|,.*)")
+_EXPONENT_OR_NAME = re.compile(r"[eE][0-9]+$")  # 3e1 is 30, even if e1 is a variable
 _NAME_COMMENT = re.compile(r"\\ ?(?:Problem name:|Model) +(\S{1,100}) *\n|\\\* (\w{1,100}) \*\\")
 _CONSTANT_COMMENT = re.compile(r"\\\* constant term = ([-+0-9.e]{1,30}) \*\\")  # as GLPK writes it
 _HEAD = 1000  # characters within which a comment may name the model
@@ -58,6 +59,8 @@ def read_lp(text: str, limits: Limits) -> Draft:
     draft = _Reader(text, limits).read()
     if (named := _NAME_COMMENT.search(text, 0, _HEAD)) and named[0].strip().isprintable():
         draft.name = (named[1] or named[2])[: limits.name_length]
+    if text.startswith("\\* Source Pyomo"):
+        draft.constant_variables.append("x2")  # its name for ONE_VAR_CONSTANT without symbolic labels
     if not draft.constant and (commented := _CONSTANT_COMMENT.search(text)):
         line = text.count("\n", 0, commented.start()) + 1
         draft.constant = draft.finite(draft.number(commented[1], line), line)
@@ -91,6 +94,7 @@ class _Reader:
         self.mentions_on_right: Counter[str] = Counter()
         self.rows: list[tuple[str | None, Row]] = []
         self.binaries: list[str] = []
+        self.exponents: dict[str, Token] = {}
 
     def read(self) -> Draft:
         self._read_objective()
@@ -231,6 +235,8 @@ class _Reader:
                 self._take()
             elif not self._at_variable() or (self.token.starts_line and not across_lines):
                 total.constant = exact_sum(total.constant, value)
+                if exponent := _EXPONENT_OR_NAME.search(self.previous.text):
+                    self.exponents.setdefault(exponent[0], self.previous)
                 return
         name = self._read_variable()
         line = self.previous.line
@@ -343,6 +349,13 @@ class _Reader:
                     f"{quoted(name)} occurs only to the right of a relation: it "
                     "could be a unit or a variable.",
                     "Remove a unit or a remark, or move a variable to the left.",
+                )
+            if number := self.exponents.get(name):
+                cause = (
+                    f"{quoted(number.text)} could be a number, or a multiple of the variable {quoted(name)}."
+                )
+                raise LineError(
+                    number.line, cause, "Put a blank before the name, or write the number in full."
                 )
             parts = _ARITHMETIC_IN_NAME.fullmatch(name)
             if parts and parts[1] in self.draft.variables:

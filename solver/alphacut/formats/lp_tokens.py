@@ -53,7 +53,6 @@ def split_tokens(text: str) -> Iterator[Token]:
             start = match.start(kind)
             yield Token(kind, match[kind], line, starts_line, start > 0 and text[start - 1] != "\n")
             starts_line = False
-    line -= text.endswith("\n")
     while True:
         yield Token("eof", "", line, True, False)
 

@@ -44,7 +44,7 @@ _SECTIONS = {*_LINEAR, *_SAME_SECTION, *_QUADRATIC, *_UNSUPPORTED}
 _BOUNDS_WITH_VALUE = ("UP", "LO", "FX", "LI", "UI")
 _BOUNDS_WITHOUT_VALUE = ("FR", "MI", "PL", "BV")
 _SENSE_COMMENT = re.compile(r"\*\s*SENSE\s*:\s*(MAX|MIN)", re.IGNORECASE)  # as PuLP writes it
-_MOST_FIELDS = 8  # more than any valid line has; the rest of an endless line is not split
+_MOST_FIELDS = 100  # the rest of an endless line is not split
 _FIXED_FIELDS = ((1, 3), (4, 12), (14, 22), (24, 38), (39, 47), (49, 72))
 _FIXED_GAPS = ((0, 1), (3, 4), (12, 14), (22, 24), (38, 39), (47, 49))
 
@@ -224,8 +224,8 @@ class _Reader:
         self.draft.add_row(name, Row(self.line))
 
     def _pairs(self, fields: list[str], owner: str) -> list[tuple[str, float]]:
-        if len(fields) not in (3, 5):
-            raise self._misshapen(fields, f"the name of a {owner}, then one or two pairs of row and number")
+        if len(fields) < 3 or len(fields) % 2 == 0:
+            raise self._misshapen(fields, f"the name of a {owner}, then pairs of row and number")
         pairs = []
         for k in range(1, len(fields), 2):
             if fields[k] not in self.kinds:

@@ -64,8 +64,9 @@ def decode_text(data: bytes, limits: Limits) -> tuple[str, list[str]]:
         if unicode_encoding(data) != "utf-8":
             raise
         text, has_stray_bytes = data.decode("utf-8", "surrogateescape"), True
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\0")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     check_count(text.count("\n"), limits.lines, "lines", "file")
+    text = text.rstrip("\n\x1a\0")  # old DOS tools end a file with Ctrl-Z
     if text.isascii():
         return text, []
     mended = text.translate(_WESTERN) if has_stray_bytes else text
@@ -91,6 +92,6 @@ def split_lines(text: str) -> Iterator[str]:
     start = 0
     while start < len(text):
         end = text.find("\n", start + _SPLIT_AT_ONCE)
-        end = len(text) - text.endswith("\n") if end < 0 else end
+        end = len(text) if end < 0 else end
         yield from text[start:end].split("\n")
         start = end + 1

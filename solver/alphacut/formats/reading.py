@@ -36,7 +36,7 @@ _FOREIGN_MARKS = {
     b"%PDF": ("a PDF document", _FORMATS),
     b"{\\rtf": ("rich text", "Save it as plain text."),
 }
-_SNIFFED_BYTES = 1 << 16
+_SNIFFED_BYTES = 1 << 20  # room for the longest opening comment
 _JSON_START = re.compile(r"[\s\ufeff]*+(?:(?://|#)[^\n]*+\s*+)*+(?:\{|\[\s*+(?:[\[\]{\"0-9]|$))")
 _MPS_SECTION = re.compile(
     r"^[^\S\n]*+(?:ROWS|COLUMNS)[^\S\n]*+(?:[$*][^\n]*+)?$", re.IGNORECASE | re.MULTILINE
@@ -174,14 +174,15 @@ def _read_model(
     text: str, extension: str, sense: str | None, relax_integers: bool, limits: Limits
 ) -> Problem | None:
     """None if the text looks like none of MPS, CSV and LP."""
-    starts_as_lp = _LP_START.match(text)
-    if not starts_as_lp and _MPS_SECTION.search(text):
+    head = text[:_SNIFFED_BYTES]
+    starts_as_lp = _LP_START.match(head)
+    if not starts_as_lp and _MPS_SECTION.search(head):
         return read_mps(text, limits).finish(sense, relax_integers)
     if opened := open_delimited(text, limits):
         return read_table(*opened, sense, limits)
-    if (starts_as_lp and extension not in (".csv", ".tsv")) or _LP_SECTION.search(text) or extension == ".lp":
+    if (starts_as_lp and extension not in (".csv", ".tsv")) or _LP_SECTION.search(head) or extension == ".lp":
         return read_lp(text, limits).finish(sense, relax_integers)
-    if _MPS_START.match(text) or extension == ".mps":
+    if _MPS_START.match(head) or extension == ".mps":
         return read_mps(text, limits).finish(sense, relax_integers)
     return None
 

@@ -24,6 +24,7 @@ from alphacut.limits import Limits, check_count
 from alphacut.problem import Problem
 
 HEADER_WITHIN = 100  # rows; a title and remarks may come first
+SPARE_CELLS = 100  # rows that are not constraints, or columns that are not variables
 LAYOUT = (
     'Start from the template: a header row with "name", a column for each variable, "relation" and "limit".'
 )
@@ -68,6 +69,10 @@ def _word(cell: Cell | None) -> str:
     return words.replace("−", "-")
 
 
+def most_rows(limits: Limits) -> int:
+    return limits.constraints + HEADER_WITHIN + SPARE_CELLS
+
+
 def find_header(sheet: Sheet) -> Header | None:
     """Reads the sheet up to its header row, if it has one."""
     for row, cells in islice(sheet.rows, HEADER_WITHIN):
@@ -97,7 +102,7 @@ def read_table(sheet: Sheet, header: Header, sense: str | None, limits: Limits) 
 class _Reader:
     def __init__(self, sheet: Sheet, header: Header, limits: Limits) -> None:
         self.sheet, self.header, self.limits = sheet, header, limits
-        self.rows = [(row, cells) for row, cells in sheet.rows if cells != header.cells]
+        self.rows = self._load_rows()
         self.name_column = self._find_names() if header.name is None else header.name
         self.variables = self._read_variables()
         numeric = {*self.variables, header.limit}
@@ -109,6 +114,19 @@ class _Reader:
         self.rows_by_name: dict[str, int] = {}
         self.constraint_rows: list[int] = []
         self.warnings: list[str] = []
+
+    def _load_rows(self) -> list[tuple[int, Cells]]:
+        rows, count, limits = [], 0, self.limits
+        # Besides its entries a model has three cells in each row, and three under each variable.
+        most_cells = limits.entries + 3 * len(self.header.cells)
+        for row, cells in self.sheet.rows:
+            if cells and cells != self.header.cells:  # long printed tables repeat their header
+                rows.append((row, cells))
+                count += max(len(cells) - 3, 0)
+                if len(rows) > most_rows(limits) or count > most_cells:
+                    check_count(len(rows), limits.constraints, "constraints", self.sheet.place(row))
+                    check_count(count, limits.entries, "matrix entries", self.sheet.place(row))
+        return rows
 
     def _find_names(self) -> int:
         """Without the heading "name", the names are in the first column, under any heading or none."""
@@ -129,7 +147,6 @@ class _Reader:
 
     def _read_variables(self) -> dict[int, str]:
         header, columns = self.header, dict[str, int]()
-        check_count(len(header.cells), self.limits.variables, "columns", self.sheet.place(header.row))
         for column, cell in header.cells.items():
             if column not in (self.name_column, header.relation, header.limit) and column not in header.notes:
                 place = self.sheet.place(header.row, column)

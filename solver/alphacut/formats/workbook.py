@@ -201,6 +201,8 @@ class Workbook:
             elif name == "c":
                 attributes, texts, has_formula = found, [], False
                 column = _position(found["r"])[1] if "r" in found else column + 1
+                if column >= _COLUMNS:
+                    raise _damaged()
             elif name == "row":
                 row, column, cells = _whole(found["r"]) if "r" in found else row + 1, -1, {}
                 if found.get("hidden") in ("1", "true"):
