@@ -74,7 +74,7 @@ def test_the_plain_file():
 )
 def test_other_spellings_give_the_same_model(text):
     problem = read(text)
-    assert_same(problem, read(PLAN.encode()))
+    assert problem.to_dict() == read(PLAN.encode()).to_dict()
     assert problem.warnings == ()
 
 
