@@ -105,12 +105,10 @@ class _Collected(Collector):
         return self._metrics
 
 
-def exposition(figures: Figures | None, broker_is_up: bool, counts: RequestCounts) -> bytes:
-    """`figures` is None while the database is away: the rest is wanted most of all then."""
+def exposition(figures: Figures, broker_is_up: bool, counts: RequestCounts) -> bytes:
     metrics = [
-        GaugeMetricFamily("alphacut_database_up", "1 if the database answers.", int(figures is not None)),
         GaugeMetricFamily("alphacut_broker_up", "1 if the broker answers.", int(broker_is_up)),
-        *(job_metrics(figures) if figures else ()),
+        *job_metrics(figures),
         *counts.metrics(),
     ]
     registry = CollectorRegistry()

@@ -82,7 +82,7 @@ def _with_form(query: dict[str, Any], form: Form, limits: Limits) -> dict[str, A
     try:
         return {**query, **_UPLOAD.load(texts)}
     except ValidationError as error:
-        refuse(error, texts)
+        refuse(error.messages_dict, texts)
 
 
 @contextmanager

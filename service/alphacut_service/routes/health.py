@@ -12,7 +12,6 @@ from alphacut_service.replies import json_reply
 from alphacut_service.schemas import jobs as schemas
 from alphacut_service.schemas import queries
 from alphacut_service.schemas.base import TEXT
-from alphacut_store import StoreUnavailableError
 from alphacut_worker import BrokerUnavailableError
 
 VERSION = version("alphacut")
@@ -41,9 +40,7 @@ def check_readiness() -> Response:
 @blueprint.response(200, TEXT, content_type="text/plain")
 def get_metrics() -> Response:
     """Prometheus metrics"""
-    figures, broker_is_up = None, False
-    with contextlib.suppress(StoreUnavailableError):
-        figures = service().store.figures()
+    figures, broker_is_up = service().store.figures(), False
     with contextlib.suppress(BrokerUnavailableError):
         service().broker.ping()
         broker_is_up = True

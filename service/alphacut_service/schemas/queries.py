@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any, NoReturn
+from typing import Any, NoReturn, cast
 
 import flask
 import flask_smorest
@@ -150,9 +150,9 @@ class ExportQuery(Schema):
     format = Choice(FILE_FORMATS, "The kind of file.", load_default="csv")
 
 
-def refuse(error: ValidationError, given: Mapping[str, Any]) -> NoReturn:
+def refuse(complaints: Mapping[str, Any], given: Mapping[str, Any]) -> NoReturn:
     """The first of marshmallow's complaints. Every field's messages are written as remedies."""
-    name, remedies = next(iter(error.messages_dict.items()))
+    name, remedies = next(iter(complaints.items()))
     text = given.get(name)
     if isinstance(remedies, dict):  # by position, for a repeatable parameter
         position, remedies = next(iter(remedies.items()))
@@ -176,7 +176,7 @@ class QueryParser(FlaskParser):
         return super().load_querystring(req, schema)
 
     def handle_error(self, error: ValidationError, req: flask.Request, *_: Any, **__: Any) -> NoReturn:
-        refuse(error, req.args)
+        refuse(cast(dict[str, Any], error.messages)["query"], req.args)
 
 
 class Blueprint(flask_smorest.Blueprint):
