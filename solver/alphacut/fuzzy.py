@@ -21,7 +21,9 @@ def crisp(values: ArrayLike) -> Floats:
 
 
 def is_fuzzy(numbers: Floats) -> Flags:
-    return (numbers[:, CORE_LOW] != numbers[:, CORE_HIGH]) | (numbers[:, LEFT] != 0) | (numbers[:, RIGHT] != 0)
+    return (
+        (numbers[:, CORE_LOW] != numbers[:, CORE_HIGH]) | (numbers[:, LEFT] != 0) | (numbers[:, RIGHT] != 0)
+    )
 
 
 def low_end(numbers: Floats, t: float) -> Floats:

@@ -1,0 +1,178 @@
+"""Solving in parts that can travel between processes. For this project's own workers and API.
+
+Importing this module does not load the compiled kernel; tracing, merging and reading plans do.
+"""
+
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import asdict, dataclass, field
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any
+
+from alphacut import pacing
+from alphacut.arrays import pack, unpack
+from alphacut.errors import SolveError
+from alphacut.options import Options
+from alphacut.problem import Problem
+from alphacut.results.result import Result
+from alphacut.results.stored import Stored
+from alphacut.task import Task
+
+if TYPE_CHECKING:
+    from alphacut.results.assembling import Window
+    from alphacut.tracing.walker import Effort
+
+Check = Callable[[], None]
+
+
+@dataclass(frozen=True)
+class Part:
+    t_from: float
+    t_to: float
+    state: bytes | None = field(default=None, repr=False)  # the bases at t_from, and the pace so far
+
+
+@dataclass(frozen=True)
+class Traced:
+    chunk: bytes = field(repr=False)
+    t_from: float
+    t_to: float
+    rest: list[Part]
+
+
+@dataclass(frozen=True)
+class Merged:
+    document: dict[str, Any]
+    records: dict[str, bytes]
+
+
+def never() -> None:
+    """A check that stops nothing."""
+
+
+def _task(problem: Problem, options: Options) -> Task:
+    """Kept on the problem, so that a worker sets up once for all slices of a job."""
+    task: Task | None = vars(problem).get("_task")
+    if task is None or task.options != options:
+        task = vars(problem)["_task"] = Task(problem, options)
+    return task
+
+
+def level_range(problem: Problem, options: Options) -> float:
+    return Task(problem, options).t_max
+
+
+def first_parts(problem: Problem, options: Options, idle_workers: int) -> list[Part]:
+    return [Part(*span) for span in pacing.first_spans(Task(problem, options), idle_workers)]
+
+
+def warm_up() -> None:
+    """Loads the kernel, compiling it if no cache holds it. It runs no HiGHS, so it is safe before a fork."""
+    from alphacut.tracing.warming import load_kernel
+
+    load_kernel()
+
+
+class Runner:
+    """Traces a part window by window, each lasting about `seconds`."""
+
+    def __init__(self, task: Task, part: Part, seconds: float, check: Check) -> None:
+        from alphacut.tracing.tracer import Tracer
+
+        self.task, self.t, self.end, self.seconds = task, part.t_from, part.t_to, seconds
+        bases = unpack(part.state) if part.state else {}
+        self.width = bases.pop("width", None) or pacing.first_width(task, seconds)
+        self.cold_seconds = bases.pop("cold_seconds", 0.0)
+        self.seconds_per_t = 0.0
+        self.tracer = Tracer(task.form, {name: basis.copy() for name, basis in bases.items()}, check)
+
+    @property
+    def effort(self) -> "Effort":
+        return self.tracer.walker.effort
+
+    def windows(self) -> Iterator["Window"]:
+        from alphacut.results.assembling import Window
+
+        while self.t < self.end:
+            start, began = self.t, time.perf_counter()
+            self.t = pacing.window_end(start, self.width, self.end)
+            tracks = self.tracer.trace(start, self.t)
+            took = max(time.perf_counter() - began - self.tracer.starting_seconds, 0.0)
+            self.cold_seconds = max(self.cold_seconds, self.tracer.starting_seconds)
+            self.seconds_per_t = took / (self.t - start)
+            self.width = pacing.next_width(self.task, self.t - start, took, self.seconds)
+            yield Window(start, self.t, {name: track.stored() for name, track in tracks.items()})
+
+    def rest(self, idle_workers: int) -> list[Part]:
+        seconds_left = self.seconds_per_t * (self.end - self.t)
+        # Handing over costs a cold start, and never less than a fair share of a slice.
+        edges = pacing.split_rest(
+            self.t, self.end, seconds_left, max(self.cold_seconds, self.seconds / 4), idle_workers
+        )
+        pace = {"width": self.width, "cold_seconds": self.cold_seconds}
+        states = [pack({**self.tracer.bases, **pace}), *[pack(pace)] * (len(edges) - 2)]
+        return [Part(*span, state) for span, state in zip(pairwise(edges), states, strict=True)]
+
+
+def trace_part(
+    problem: Problem,
+    options: Options,
+    part: Part,
+    *,
+    seconds: float,
+    idle_workers: Callable[[], int],
+    check: Check,
+) -> Traced:
+    """Traces for about `seconds`, and gives what is left as new parts. What `check` raises passes through."""
+    began = time.perf_counter()
+    runner = Runner(_task(problem, options), part, seconds, check)
+    fields: dict[str, Any] = {"spans": []}
+    for window in runner.windows():
+        for name, track in window.tracks.items():
+            fields.update({f"{len(fields['spans'])}/{name}/{key}": array for key, array in track.items()})
+        fields["spans"].append([window.start, window.end])
+        if time.perf_counter() - began > seconds / 2:
+            break
+    rest = runner.rest(idle_workers()) if runner.t < part.t_to else []
+    return Traced(pack({**fields, "effort": asdict(runner.effort)}), part.t_from, runner.t, rest)
+
+
+def finish(
+    task: Task, windows: list["Window"], effort: "Effort", check: Check
+) -> tuple[Result, dict[str, Any]]:
+    """The checked result of all windows, and its records."""
+    from alphacut.results.assembling import assemble
+
+    windows = sorted(windows, key=lambda window: window.start)
+    if [0, *(window.end for window in windows)] != [*(window.start for window in windows), task.t_max]:
+        raise SolveError("The solved parts do not fit together: some levels are missing or solved twice.")
+    value, records = assemble(task.form, windows, task.problem.constant, task.alphas, effort, check)
+    result = Result(value, task.problem.generator, task.options, Stored(task, records.__getitem__))
+    if task.options.ranking is not None or task.options.feasibility == "necessary":
+        from alphacut.analysis import annotate
+
+        records["value"]["annotations"] = annotate(result, check)
+    return result, records
+
+
+def merge(problem: Problem, options: Options, chunks: list[bytes], check: Check = never) -> Merged:
+    from alphacut.results.assembling import Window
+    from alphacut.tracing.walker import Effort
+
+    windows, effort = [], Effort()
+    for chunk in chunks:
+        fields = unpack(chunk)
+        effort.add(Effort(**fields.pop("effort")))
+        own = [Window(start, end, {}) for start, end in fields.pop("spans")]
+        for path, array in fields.items():
+            number, name, key = path.split("/")
+            own[int(number)].tracks.setdefault(name, {})[key] = array
+        windows += own
+    result, records = finish(_task(problem, options), windows, effort, check)
+    return Merged(result.to_dict(), {key: pack(record) for key, record in records.items()})
+
+
+def open_result(problem: Problem, options: Options, read: Callable[[str], bytes]) -> Result:
+    """A merged result, from its records by key."""
+    stored = Stored(Task(problem, options), lambda key: unpack(read(key)))
+    return Result(stored.value(), problem.generator, options, stored)

@@ -1,0 +1,1 @@
+"""The compiled parametric simplex method. docs/kernel.md explains how the parts fit."""

@@ -1,0 +1,234 @@
+"""Crossing a breakpoint: one dual or primal simplex pivot, chosen by Harris's ratio test."""
+
+import math
+
+from alphacut.arrays import Floats
+from alphacut.kernel.basis import (
+    add_product,
+    at,
+    edge_travel,
+    has_edge,
+    resting_place,
+    row_price,
+    row_rate,
+    set_status,
+    trail_weight,
+)
+from alphacut.kernel.compiling import compiled, inlined, signed
+from alphacut.kernel.layout import (
+    AT_LOWER,
+    AT_UPPER,
+    BASIC,
+    COLUMN,
+    DONE,
+    EDGE_COLUMN,
+    FREE,
+    INACCURATE,
+    NO_ENTERING,
+    NO_LEAVING,
+    PRIMAL,
+    SPARE,
+    TRAIL,
+    Data,
+    Factor,
+    Log,
+    Matrix,
+    Work,
+)
+from alphacut.kernel.solves import NEGLIGIBLE, apply_etas, clear, solve_column, solve_transposed, update
+from alphacut.tolerances import EASE, PIVOT_AGREEMENT, SMALLEST_RATE
+
+# A ratio test may overshoot by this much: well inside the ease, so that it starts no repair.
+OVERSHOOT = EASE / 10
+# Stands for a sum that cancelled, so that zero keeps meaning "not in the list".
+CANCELLED = 1e-300
+
+
+@compiled
+def compute_pivot_row(matrix: Matrix, factor: Factor, work: Work, position: int) -> None:
+    """A row of the tableau, as a dense vector with a list of its entries. Position -1 gives zeros."""
+    row, listed, weights = work.pivot_row, work.lists[0], work.vectors[SPARE]
+    for j in listed[: work.state.row_count]:
+        row[j] = 0.0
+    count = 0
+    if position >= 0:
+        clear(weights)
+        weights[position] = 1.0
+        solve_transposed(factor, weights)
+        for i in range(len(weights)):
+            weight = weights[i]
+            if abs(weight) > NEGLIGIBLE:
+                for k in range(matrix.row_start[i], matrix.row_start[i + 1]):
+                    j = matrix.row_col[k]
+                    listed[count] = j
+                    count += row[j] == 0
+                    value = row[j] + weight * matrix.row_value[k]
+                    row[j] = value if value != 0 else CANCELLED
+    work.state.row_count = count
+
+
+@inlined
+def add_candidate(work: Work, count: int, variable: int, rate: float, distance: float) -> int:
+    work.lists[1, count], work.ratios[0, count], work.ratios[1, count] = variable, rate, distance
+    return count + 1
+
+
+@compiled
+def best_candidate(work: Work, count: int, longest: float) -> int:
+    """Of the candidates reached within the longest safe move, the one with the largest pivot."""
+    best, largest = -1, 0.0
+    for k in range(count):
+        rate = abs(work.ratios[0, k])
+        if rate > largest and work.ratios[1, k] <= longest * rate:
+            best, largest = k, rate
+    return best
+
+
+@compiled
+def choose_entering(data: Data, work: Work, leaving: int, side: int) -> int:
+    """The dual ratio test: the cheapest variable whose move brings `leaving` back to its bound."""
+    state, t = work.state, work.state.t
+    price = row_price(data, work)
+    through_edge = 0.0
+    if has_edge(data):
+        steepness = -1.0 if leaving == state.edge else work.vectors[EDGE_COLUMN, work.position[leaving]]
+        through_edge = steepness / row_rate(work, state.edge, t) if abs(steepness) > NEGLIGIBLE else 0.0
+    count, longest = 0, math.inf
+    for k in range(len(work.status) if through_edge != 0 else state.row_count):
+        j = k if through_edge != 0 else signed(work.lists[0, k])
+        if work.sign[j] == 0 and work.status[j] != FREE:
+            continue
+        in_row = row_rate(work, j, t) if has_edge(data) else 0.0
+        rate = side * (through_edge * in_row - work.pivot_row[j])
+        rate = abs(rate) if work.sign[j] == 0 else rate * work.sign[j]
+        if rate > SMALLEST_RATE:
+            distance = max(work.sign[j] * (price * in_row - at(work.reduced, j, t)), 0.0)
+            if distance <= longest * rate:
+                longest = min(longest, (distance + OVERSHOOT) / rate)
+                count = add_candidate(work, count, j, rate, distance)
+    best = best_candidate(work, count, longest)
+    return signed(work.lists[1, best]) if best >= 0 else -1
+
+
+@compiled
+def choose_leaving(data: Data, work: Work, entering: int, side: int) -> tuple[int, int]:
+    """The primal ratio test: the first variable to meet a bound, and which bound it meets."""
+    state, t, rows = work.state, work.state.t, len(work.head)
+    column, edge_column = work.vectors[COLUMN], work.vectors[EDGE_COLUMN]
+    travel = edge_travel(data, work)[0]
+    edge_rate = -row_rate(work, entering, t) / row_rate(work, state.edge, t) if has_edge(data) else 0.0
+    span = max(at(data.upper, entering, t) - at(data.lower, entering, t), 0.0)
+    count, longest = 0, span + OVERSHOOT
+    for i in range(rows + has_edge(data)):
+        steepness = edge_column[i] if i < rows else -1.0
+        rate = -side * ((column[i] if i < rows else 0.0) + edge_rate * steepness)
+        if abs(rate) > SMALLEST_RATE:
+            j = signed(work.head[i]) if i < rows else state.edge
+            value = at(work.x, j, t) - steepness * travel
+            distance = max(at(data.upper, j, t) - value if rate > 0 else value - at(data.lower, j, t), 0.0)
+            if distance <= longest * abs(rate) and distance < math.inf:
+                longest = min(longest, (distance + OVERSHOOT) / abs(rate))
+                count = add_candidate(work, count, j, rate, distance)
+    if span <= longest and span < math.inf:
+        return entering, -side
+    best = best_candidate(work, count, longest)
+    if best < 0:
+        return -1, 0
+    return signed(work.lists[1, best]), AT_UPPER if work.ratios[0, best] > 0 else AT_LOWER
+
+
+@compiled
+def move(work: Work, variable: int, column: Floats, base: float, slope: float) -> None:
+    """Moves a variable outside the factored basis by an affine amount; the basic ones follow."""
+    if base == 0 and slope == 0:
+        return
+    work.x[0, variable] += base
+    work.x[1, variable] += slope
+    trail = trail_weight(variable)
+    for i, j in enumerate(work.head):
+        if column[i] != 0:
+            trail -= trail_weight(j) * column[i]
+            work.x[0, j] -= base * column[i]
+            work.x[1, j] -= slope * column[i]
+    add_product(work.sums[TRAIL], trail, 0.0, base, slope)
+    for which in range(len(work.reduced) // 2):
+        d0, d1 = work.reduced[2 * which, variable], work.reduced[2 * which + 1, variable]
+        add_product(work.sums[which], d0, d1, base, slope)
+
+
+@compiled
+def swap_edge(work: Work, variable: int) -> int:
+    """Makes the variable of COLUMN the edge. Returns the former edge, which COLUMN now belongs to."""
+    column, edge_column = work.vectors[COLUMN], work.vectors[EDGE_COLUMN]
+    for i in range(len(column)):
+        column[i], edge_column[i] = edge_column[i], column[i]
+    former, work.state.edge = work.state.edge, variable
+    return former
+
+
+@compiled
+def exchange(factor: Factor, work: Work, entering: int, leaving: int, base: float, slope: float) -> None:
+    """Replaces a column of the factored basis. The leaving variable goes to the place given."""
+    position, column = signed(work.position[leaving]), work.vectors[COLUMN]
+    pivot = column[position]
+    move(work, entering, column, (work.x[0, leaving] - base) / pivot, (work.x[1, leaving] - slope) / pivot)
+    work.head[position], work.position[entering], work.position[leaving] = entering, position, -1
+    for k in range(len(work.reduced)):
+        reduced = work.reduced[k]
+        multiple = reduced[entering] / work.pivot_row[entering]
+        if multiple != 0:
+            for j in work.lists[0, : work.state.row_count]:
+                reduced[j] -= multiple * work.pivot_row[j]
+        reduced[entering], reduced[leaving] = 0.0, -multiple
+    update(factor, column, position)
+    if work.state.edge >= 0:
+        apply_etas(factor, work.vectors[EDGE_COLUMN], factor.counts[1] - 1, signed(factor.counts[1]))
+
+
+@inlined
+def note_change(data: Data, work: Work, log: Log, variable: int, status: int) -> None:
+    set_status(data, work, variable, status)
+    log.changes[0, work.state.changes], log.changes[1, work.state.changes] = variable, status
+    work.state.changes += 1
+
+
+@compiled
+def cross(
+    matrix: Matrix, factor: Factor, data: Data, work: Work, log: Log, kind: int, variable: int, side: int
+) -> int:
+    """Pivots past a failing condition: a basic variable at its bound, or a reduced cost at zero."""
+    column = work.vectors[COLUMN]
+    if kind == PRIMAL:
+        leaving, bound = variable, side
+        compute_pivot_row(matrix, factor, work, signed(work.position[leaving]))
+        entering = choose_entering(data, work, leaving, side)
+        if entering < 0:
+            return NO_ENTERING
+        solve_column(matrix, factor, entering, column)
+    else:
+        entering = variable
+        solve_column(matrix, factor, entering, column)
+        leaving, bound = choose_leaving(data, work, entering, side)
+        if leaving < 0:
+            return NO_LEAVING
+        compute_pivot_row(matrix, factor, work, signed(work.position[leaving]))
+
+    position = work.position[leaving]
+    base, slope = resting_place(data, leaving, bound)
+    if position < 0:  # a bound flip, or a change of edge: the factored basis stays
+        if leaving != entering:
+            swap_edge(work, entering)
+        move(work, leaving, column, base - work.x[0, leaving], slope - work.x[1, leaving])
+    else:
+        by_edge = abs(work.vectors[EDGE_COLUMN, position]) > abs(column[position])
+        pivot = work.vectors[EDGE_COLUMN if by_edge else COLUMN, position]
+        if not abs(work.pivot_row[work.state.edge if by_edge else entering] - pivot) < PIVOT_AGREEMENT * abs(
+            pivot
+        ):
+            return INACCURATE
+        exchange(factor, work, swap_edge(work, entering) if by_edge else entering, leaving, base, slope)
+    work.x[0, leaving], work.x[1, leaving] = base, slope
+    note_change(data, work, log, entering, BASIC)
+    note_change(data, work, log, leaving, bound)
+    work.state.pivots += 1
+    return DONE

@@ -1,0 +1,68 @@
+"""How a range of t is cut into parts for workers, and a part into windows of bounded time."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from alphacut.fuzzy import is_fuzzy
+from alphacut.task import Task
+
+# Only the first window is sized by these rough figures; later ones follow the measured pace.
+SECONDS_PER_ROW_AND_ENTRY = 1.2e-8
+MOVING_FACTOR = 20
+# A job is split at once if each worker gets at least this many estimated seconds.
+SECONDS_WORTH_A_WORKER = 1.0
+# Breakpoints cluster, so a quick window says little about a much longer one.
+FASTEST_GROWTH = 4
+# A worker is brought in only if what it takes over lasts this many times its cold start.
+COLD_START_PAYBACK = 1.5
+NARROWEST_WINDOW = 1e-5  # of the range; far wider than the slivers that tracing passes over
+
+
+def estimated_seconds(task: Task) -> float:
+    problem = task.problem
+    size = len(problem.constraint_names) * (len(problem.entries) + len(problem.variable_names))
+    return SECONDS_PER_ROW_AND_ENTRY * size * (MOVING_FACTOR if is_fuzzy(problem.entries).any() else 1)
+
+
+def first_spans(task: Task, idle_workers: int) -> list[tuple[float, float]]:
+    count = task.options.subintervals
+    if count == "auto":
+        count = (
+            min(idle_workers, int(estimated_seconds(task) / SECONDS_WORTH_A_WORKER))
+            if idle_workers > 1
+            else 1
+        )
+    edges = task.problem.generator.levels(np.linspace(1, task.alpha_min, max(count, 1) + 1))
+    kept = [0.0]
+    for edge in edges[1:-1].tolist():
+        if min(edge - kept[-1], task.t_max - edge) > NARROWEST_WINDOW * min(task.t_max, 1):
+            kept.append(edge)
+    return list(pairwise([*kept, task.t_max]))
+
+
+def first_width(task: Task, seconds: float) -> float:
+    return task.t_max * min(seconds / max(estimated_seconds(task), 1e-9), 1)
+
+
+def next_width(task: Task, width: float, took: float, seconds: float) -> float:
+    """For a window that is to last `seconds`, after one of a given width and duration."""
+    scaled = width * min(max(seconds / max(took, 1e-9), 1 / FASTEST_GROWTH), FASTEST_GROWTH)
+    # However slow, a window must be worth its own set-up.
+    return max(scaled, task.t_max / 200 if took > seconds else 0, task.t_max * NARROWEST_WINDOW)
+
+
+def window_end(start: float, width: float, end: float) -> float:
+    """Takes a small remainder along."""
+    return end if start + 1.25 * width >= end else start + width
+
+
+def split_rest(
+    start: float, end: float, seconds_left: float, cold_seconds: float, idle_workers: int
+) -> list[float]:
+    """The edges of parts that end together, when all but the first must start cold."""
+    for helpers in range(idle_workers, 0, -1):
+        each = (seconds_left - cold_seconds) / (helpers + 1)
+        if each >= COLD_START_PAYBACK * cold_seconds:
+            return [start, *(end - k * (end - start) * each / seconds_left for k in range(helpers, -1, -1))]
+    return [start, end]

@@ -1,0 +1,105 @@
+"""Joins traced windows into the records that make up a stored result.
+
+`value` holds the regions, the curves and the figures; `plans/CURVE` the ranges of the plan
+formulas; `bases/CURVE/WINDOW` the steps and bases of one window. Nothing in them is scaled, so
+they do not depend on how a release scales a problem.
+"""
+
+from collections.abc import Callable
+from dataclasses import fields
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from alphacut.arrays import Floats
+from alphacut.errors import SolveError
+from alphacut.results.audit import audit
+from alphacut.results.bases import Bases
+from alphacut.results.building import build_curve, find_groups
+from alphacut.results.curve import Curve
+from alphacut.results.records import CURVES, Region
+from alphacut.results.value import FuzzyValue
+from alphacut.steps import APPROXIMATE, COEFFICIENTS, FROM, INFEASIBLE, KIND, LOG, TO, numerators, width_of
+from alphacut.tracing.form import Form
+from alphacut.tracing.walker import Effort
+
+Record = dict[str, Any]
+STATUSES = ("optimal", "optimal", "unbounded", "infeasible")
+
+
+class Window(NamedTuple):
+    start: float
+    end: float
+    tracks: dict[str, Record]
+
+
+def _regions(steps: Floats, alphas: Callable[[Floats], Floats]) -> list[Region]:
+    status = np.maximum(steps[:, KIND], APPROXIMATE).astype(int)
+    first = np.flatnonzero(np.diff(status, prepend=INFEASIBLE + 1))
+    spans = np.array((steps[first, FROM], [*steps[first[1:], FROM], steps[-1, TO]])).T
+    rows = zip(spans.tolist(), alphas(spans).tolist(), status[first].tolist(), strict=True)
+    return [Region(tuple(t), tuple(alpha), STATUSES[kind]) for t, alpha, kind in rows]  # type: ignore[arg-type]
+
+
+def _plan_groups(steps: Floats, places: Floats) -> Floats:
+    """For each plan formula: its first and last level, and the window and step that give it."""
+    finite = steps[:, KIND] <= APPROXIMATE
+    steps, places = steps[finite], places[finite]
+    first, last, chosen = find_groups(steps, COEFFICIENTS + 2 * width_of(steps))
+    return np.array((steps[first, FROM], steps[last, TO], steps[chosen, LOG], places[chosen])).T
+
+
+def _stored_track(form: Form, name: str, track: Record) -> Record:
+    """Only the threshold's formulas are needed again: they are the floor of the extra row."""
+    steps = np.array(track["steps"] if name == "threshold" else track["steps"][:, :COEFFICIENTS])
+    numerators(steps)[:] *= form.value_unit
+    return {**track, "steps": steps}
+
+
+def assemble(
+    form: Form,
+    windows: list[Window],
+    constant: float,
+    alphas: Callable[[Floats], Floats],
+    effort: Effort,
+    check: Callable[[], None],
+) -> tuple[FuzzyValue, dict[str, Record]]:
+    """The checked value and its records. The windows must tile the range of t, in order."""
+    records: dict[str, Record] = {}
+    curves: dict[str, Curve] = {}
+    regions: list[Region] = []
+    for name in windows[0].tracks:
+        check()
+        tables = [window.tracks[name]["steps"] for window in windows]
+        steps = np.concatenate(tables)
+        steps[:, LOG] = np.repeat(np.arange(len(tables)), [len(table) for table in tables])
+        places = np.concatenate([np.arange(len(table)) for table in tables])
+        if name == "threshold":
+            if (steps[1:, FROM] != steps[:-1, TO]).any() or steps[-1, TO] != windows[-1].end:
+                raise SolveError("The result failed its own check: some levels have no status.")
+            regions = _regions(steps, alphas)
+        shown = steps[steps[:, KIND] <= APPROXIMATE] if name == "threshold" else steps
+        curve = curves[name] = build_curve(shown, form.value_factor(name), constant)
+        groups = _plan_groups(steps, places)
+        has_origin = len(curve) and curve.end[0] == 0
+        records[f"plans/{name}"] = {"groups": groups if has_origin else groups[groups[:, 1] > 0]}
+        for k, window in enumerate(windows):
+            records[f"bases/{name}/{k}"] = _stored_track(form, name, window.tracks[name])
+
+    inner_names = {curve: form.inner_name(curve) for curve in CURVES}
+    value = FuzzyValue(form.sign, regions, {curve: curves[name] for curve, name in inner_names.items()})
+    starts = np.array([window.start for window in windows])
+    bases = Bases(form, starts, lambda name, k: records[f"bases/{name}/{k}"])
+    records["value"] = {
+        "regions": [vars(region) for region in regions],
+        "curves": inner_names,
+        "window_starts": starts,
+        "accuracy": audit(value, bases, constant, effort, check),
+        "solver": {name: getattr(effort, name) for name in ("pivots", "probes", "cold_starts", "fallbacks")},
+        **{
+            f"{name}.{field.name}": getattr(curve, field.name)
+            for name, curve in curves.items()
+            for field in fields(Curve)
+        },
+    }
+    return value, records

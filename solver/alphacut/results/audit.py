@@ -1,0 +1,120 @@
+"""The check that every result must pass. It measures what `accuracy` reports."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from alphacut.errors import SolveError
+from alphacut.kernel.layout import FREE
+from alphacut.results.bases import Bases
+from alphacut.results.curve import Curve
+from alphacut.results.value import FuzzyValue
+from alphacut.tolerances import LARGEST_RESIDUAL, POLE, ROUNDING, SLIVER
+from alphacut.tracing.covering import PROBE_SHARE
+from alphacut.tracing.walker import Effort
+
+# Levels solved afresh on each curve. The kernel has already tested each basis of a crisp matrix,
+# and its curves must join up; a moving matrix has neither safeguard for its formulas.
+CRISP_LEVELS, MOVING_LEVELS = 2, 24
+MEANINGS = {
+    "primal": "a plan breaks a limit",
+    "dual": "a plan is not optimal",
+    "value": "a formula differs from its plan's value",
+    "continuity": "two pieces do not join",
+    "order": "the curves cross",
+}
+
+
+def _chosen_levels(curve: Curve, most: int) -> list[tuple[int, float]]:
+    """Inside the longest finite piece of each of a few equal groups."""
+    length = np.where(curve.infinite == 0, curve.end - curve.start, 0)
+    size = max(-(-len(curve) // most), 1)
+    pieces = [first + int(np.argmax(length[first : first + size])) for first in range(0, len(curve), size)]
+    return [(k, curve.end[k] - PROBE_SHARE**2 * length[k]) for k in pieces if length[k] > SLIVER]
+
+
+def _solve_afresh(
+    bases: Bases, name: str, curve: Curve, piece: int, t: float, constant: float
+) -> dict[str, float]:
+    form = bases.form
+    step = bases.step_at(name, t, (curve.start[piece], curve.end[piece]))
+    solved = bases.at_level(step, t)
+    if solved is None:
+        return {"primal": np.inf}
+    (_, _, data), x, reduced, residual = solved
+    outside = np.maximum(data.lower[0] - x, x - data.upper[0]) / (1 + np.abs(x))
+    cost = data.cost[0]
+    if name == "near":
+        cost = cost - data.row[0]
+        outside[-1] /= 1 + np.abs(data.row[0]) @ np.abs(x)
+    gains = np.where(step.basis == FREE, np.abs(reduced), step.basis * reduced * ~data.fixed)
+    value = (curve.value(piece, t) - constant) / form.value_factor(name)
+    size = 1 + np.abs(cost) @ np.abs(x) + ROUNDING / LARGEST_RESIDUAL * abs(constant) / form.value_unit
+    return {
+        "primal": max(residual, float(outside.max())),
+        "dual": float((gains / (1 + np.abs(data.cost[0]))).max()),
+        "value": float(abs(value - cost @ x) / size),
+    }
+
+
+def _largest_break(curve: Curve, unit: float, gap: float) -> float:
+    """The largest relative step between finite pieces that touch, beyond what a closed gap explains."""
+    pieces, t, value = curve.segments
+    with np.errstate(invalid="ignore", divide="ignore"):
+        slope = np.abs(value[1] - value[0]) / (t[1] - t[0])
+        explained = np.fmax(slope[1:], slope[:-1]) * (gap + POLE)
+        steps = (np.abs(value[0, 1:] - value[1, :-1]) - explained) / (unit + np.abs(value[0, 1:]))
+    touching = (t[0, 1:] == t[1, :-1]) & (t[0, 1:] > 0) & (pieces[1:] != pieces[:-1])
+    return float(steps[touching & np.isfinite(steps)].max(initial=0.0))
+
+
+def _largest_crossing(value: FuzzyValue, unit: float) -> float:
+    """How far a curve passes the threshold, in the middle of each of its pieces."""
+    threshold, worst = value.curves["threshold"], 0.0
+    for name, side in (("lower", -1), ("upper", 1)):
+        curve = value.curves[name]
+        pieces = np.flatnonzero(curve.end - curve.start > SLIVER / LARGEST_RESIDUAL**0.5)
+        if curve is not threshold and len(pieces):
+            t = curve.start[pieces] + PROBE_SHARE * (curve.end - curve.start)[pieces]
+            z = threshold.values(np.searchsorted(threshold.start, t, "right") - 1, t)
+            worst = max(worst, float((side * (z - curve.values(pieces, t)) / (unit + np.abs(z))).max()))
+    return worst
+
+
+def _check_cover(value: FuzzyValue) -> None:
+    optimal = sum(region.t[1] - region.t[0] for region in value.regions if region.status == "optimal")
+    for name, curve in value.curves.items():
+        covered = float((curve.end - curve.start).sum())
+        finite = np.isfinite(curve.numerator).all() and np.isfinite(curve.denominator).all()
+        if not (finite and abs(covered - optimal) <= POLE * (1 + optimal)):
+            raise SolveError(
+                f"The result failed its own check: the formulas of `{name}` do not cover the levels."
+            )
+
+
+def audit(
+    value: FuzzyValue, bases: Bases, constant: float, effort: Effort, check: Callable[[], None]
+) -> dict[str, float]:
+    """The largest relative residuals. Raises SolveError if one is too large."""
+    _check_cover(value)
+    form, moving = bases.form, bases.form.threshold.moving
+    found = dict.fromkeys(MEANINGS, 0.0)
+    found["primal"] = effort.residual
+    levels = 0
+    for name, curve in {form.inner_name(name): curve for name, curve in value.curves.items()}.items():
+        for piece, t in _chosen_levels(curve, MOVING_LEVELS if moving else CRISP_LEVELS):
+            check()
+            levels += 1
+            for key, residual in _solve_afresh(bases, name, curve, piece, float(t), constant).items():
+                found[key] = max(found[key], residual) if residual == residual else np.inf
+        if not moving:
+            found["continuity"] = max(found["continuity"], _largest_break(curve, form.value_unit, effort.gap))
+    found["order"] = _largest_crossing(value, form.value_unit)
+    for key, residual in found.items():
+        if not residual <= LARGEST_RESIDUAL:
+            raise SolveError(
+                f"The result failed its own check: {MEANINGS[key]}, by a relative {residual:.1e} where "
+                f"{LARGEST_RESIDUAL:.0e} is allowed. The model is too ill-conditioned: look for rows that are "
+                "nearly parallel, and for numbers of very different sizes in one row or column."
+            )
+    return {**found, "widest_gap": effort.gap, "tolerance": LARGEST_RESIDUAL, "levels_checked": levels}

@@ -1,0 +1,185 @@
+"""Plans and dual values, computed on demand from the stored bases."""
+
+import threading
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from alphacut.arrays import Floats, Ints
+from alphacut.errors import SolveError
+from alphacut.kernel.layout import BASIC, EDGE_COLUMN, X_DENOMINATOR, Statuses
+from alphacut.polynomials import horner, shifted, sizes, stretched, trimmed
+from alphacut.steps import ANCHOR, APPROXIMATE, CHANGES, FROM, KIND, TO, WAY, numerators, step_at
+from alphacut.tolerances import FALSE_POLE, PLAN_ZERO, POLE, SLIVER, WIDEST_EASE
+from alphacut.tracing.form import Form
+from alphacut.tracing.program import Program, at
+from alphacut.tracing.walker import Setup, Walker, at_level, over_range, replay
+
+
+class Step(NamedTuple):
+    """One stored step, with what it takes to solve its basis again."""
+
+    name: str
+    window: int
+    row: Floats
+    basis: Statuses
+
+
+class Formulas(NamedTuple):
+    """The scaled variables that are not zero on a step, in powers of t - anchor."""
+
+    variables: Ints
+    top: Floats
+    bottom: Floats
+    anchor: float
+
+
+class LevelSolution(NamedTuple):
+    """In the user's units. Each d_ is the derivative of the curve's value in that limit."""
+
+    x: Floats
+    d_row_min: Floats
+    d_row_max: Floats
+    d_variable_min: Floats
+    d_variable_max: Floats
+    d_threshold: float
+    primal_degenerate: bool
+    dual_degenerate: bool
+
+
+class Bases:
+    """`read` gives the record of one curve in one window. Threads may share this object."""
+
+    def __init__(self, form: Form, window_starts: Floats, read: Callable[[str, int], dict[str, Any]]) -> None:
+        self.form, self.window_starts, self.read = form, window_starts, read
+        self._lock = threading.Lock()
+        self._setups: dict[str, Setup] = {}
+
+    @cached_property
+    def _walker(self) -> Walker:
+        return Walker()
+
+    def step(self, name: str, window: int, index: int) -> Step:
+        record = self.read(name, window)
+        row = record["steps"][index]
+        return Step(name, window, row, replay(record["first"], record["changes"][:, : int(row[CHANGES])]))
+
+    def step_at(self, name: str, t: float, within: tuple[float, float]) -> Step:
+        """The step that holds a level, on the side of a breakpoint where a given range lies."""
+        margin = min(SLIVER * (1 + t), (within[1] - within[0]) / 2)
+        inside = min(max(t, within[0] + margin), within[1] - margin)
+        window = max(int(np.searchsorted(self.window_starts, inside, "right")) - 1, 0)
+        steps = self.read(name, window)["steps"]
+        at_origin = t == 0 and len(steps) and steps[0, TO] == 0 and steps[0, KIND] <= APPROXIMATE
+        return self.step(name, window, 0 if at_origin else step_at(steps, inside))
+
+    def _floor(self, step: Step) -> Floats:
+        steps = self.read("threshold", step.window)["steps"]
+        floor = steps[(steps[:, KIND] <= APPROXIMATE) & ((steps[:, TO] == 0) == (step.row[TO] == 0))]
+        numerators(floor)[:] /= self.form.value_unit
+        return floor
+
+    def program(self, step: Step) -> Program:
+        return self.form.near(self._floor(step)) if step.name == "near" else getattr(self.form, step.name)
+
+    def _setup(self, step: Step) -> Setup:
+        program = self.program(step)
+        if step.name not in self._setups:
+            self._setups[step.name] = over_range(program)
+        setup = self._setups[step.name]
+        return (
+            setup if program.floor is None else setup._replace(data=setup.data._replace(floor=program.floor))
+        )
+
+    def formulas(self, step: Step) -> Formulas:
+        anchor, way = float(step.row[ANCHOR]), float(step.row[WAY])
+        with self._lock:
+            setup = self._setup(step) if way else at_level(self.program(step), anchor)
+            solved = self._walker.solve_basis(setup, step.basis, anchor, way or 1.0)
+        if solved is None:
+            raise SolveError(f"The stored basis at t = {anchor:.9g} is singular. Solve the problem again.")
+        work, series = solved
+        if len(series.x):
+            variables = np.flatnonzero(series.x.any(axis=1))
+            top, bottom = series.x[variables], series.polynomials[X_DENOMINATOR]
+        else:
+            variables = np.flatnonzero((step.basis == BASIC) | (work.x[0] != 0) | (work.x[1] != 0))
+            along = np.zeros(len(step.basis))
+            if work.state["edge"] >= 0:
+                along[work.head], along[work.state["edge"]] = -work.vectors[EDGE_COLUMN], 1
+            travel, x = work.state["travel"], work.x[:, variables]
+            value, slope, bend = at(x, anchor), way * x[1], travel[3]
+            top = np.array((value, slope + value * bend, slope * bend)).T + np.outer(
+                along[variables], travel[:3]
+            )
+            bottom = np.array((1.0, bend))
+        return Formulas(
+            variables,
+            trimmed(stretched(top, way or 1.0)),
+            trimmed(stretched(bottom, way or 1.0)[None])[0],
+            anchor,
+        )
+
+    def scaled_plan(self, step: Step, t: float) -> Floats:
+        """All variables at a level. Where a formula is 0/0 there, its limit."""
+        variables, top, bottom, anchor = self.formulas(step)
+        h = t - anchor
+        if horner(bottom, h) > FALSE_POLE * sizes(bottom, h):
+            values = horner(top, h) / horner(bottom, h)
+        else:
+            values = _limits(top, bottom, h)
+        x = np.zeros(len(step.basis))
+        x[variables] = values
+        return x
+
+    def plan(self, step: Step, t: float) -> Floats:
+        """The user's variables at a level, inside their bounds."""
+        form, x = self.form, self.scaled_plan(step, t)
+        moved = np.flatnonzero(x[: form.variables])
+        values = np.clip(x[moved], at(form.lower[:, moved], t), at(form.upper[:, moved], t))
+        plan = np.zeros(form.variables)
+        plan[moved] = np.where(np.abs(values) > PLAN_ZERO, values, 0) * form.units[moved]
+        return plan
+
+    def at_level(self, step: Step, t: float) -> tuple[Setup, Floats, Floats, float] | None:
+        """The level's LP, and the basis's values, reduced costs and residual from a fresh LU."""
+        setup = at_level(self.program(step), t)
+        with self._lock:
+            solved = self._walker.solve_basis(setup, step.basis)
+        if solved is None:
+            return None
+        x, reduced = solved[0].ratios[:, :-1]
+        return setup, x, reduced, float(solved[0].state["residual"])
+
+    def solution(self, step: Step, t: float, constraints: int) -> LevelSolution:
+        form, n, plan = self.form, self.form.variables, self.plan(step, t)
+        follows_threshold = step.name == "near" and step.row[TO] == 0 and form.peaked
+        if follows_threshold:
+            step = self.step("threshold", 0, 0)
+        middle = (step.row[FROM] + step.row[TO]) / 2
+        # A basis may be singular at the very end of its step.
+        tries = (self.at_level(step, t + share * (middle - t)) for share in (0, WIDEST_EASE, 1))
+        setup, x, reduced, _ = next(found for found in tries if found is not None)
+        basic, data = step.basis == BASIC, setup.data
+        tight = np.minimum(x - data.lower[0], data.upper[0] - x) <= data.primal_ease * (1 + np.abs(x))
+        tied = np.abs(reduced) <= data.dual_ease
+        prices = np.where(basic | tied | follows_threshold, 0.0, reduced)
+        rates = prices[: len(form.units)] * form.value_factor(step.name) / form.units
+        at_min, at_max = (rates * (side * prices[: len(rates)] > 0) for side in (-1, 1))
+        row_min, row_max = (np.bincount(form.row_origin, side[n:], constraints) for side in (at_min, at_max))
+        d_threshold = -float(prices[-1]) if step.name == "near" else float(follows_threshold)
+        degenerate = bool((basic & tight).any()), bool((~basic & tied & ~data.fixed).any())
+        return LevelSolution(plan, row_min, row_max, at_min[:n], at_max[:n], d_threshold, *degenerate)
+
+
+def _limits(top: Floats, bottom: Floats, h: float) -> Floats:
+    """Quotients at a root of their denominator. If one truly has a pole, all are taken a sliver inside."""
+    moved_top, moved_bottom = shifted(top, h), shifted(bottom, h)
+    order = int(np.argmax(np.abs(moved_bottom) > max(POLE, FALSE_POLE) * shifted(np.abs(bottom), abs(h))))
+    noise = WIDEST_EASE * (1 + shifted(np.abs(top), abs(h)))
+    if (np.abs(moved_top[:, :order]) <= noise[:, :order]).all():
+        return moved_top[:, order] / moved_bottom[order] if order < top.shape[1] else np.zeros(len(top))
+    inside = -np.copysign(SLIVER, h)
+    return horner(moved_top, inside) / horner(moved_bottom, inside)

@@ -1,0 +1,150 @@
+"""Plans as formulas, and what changes at each breakpoint."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.polynomial import polynomial
+
+from alphacut.arrays import Flags, Floats, Ints
+from alphacut.polynomials import horner, lengths, sizes, stretched, trimmed
+from alphacut.problem import Problem
+from alphacut.results.bases import Bases, Formulas
+from alphacut.results.building import from_start
+from alphacut.results.document import ragged
+from alphacut.results.shortening import drop_false_poles
+from alphacut.results.text import Writer
+from alphacut.steps import APPROXIMATE, KIND
+from alphacut.tolerances import CANCEL_ERROR, EASE, PLAN_ZERO, ROUNDING
+from alphacut.tracing.covering import PROBE_SHARE
+from alphacut.tracing.program import at
+
+Json = dict[str, Any]
+CHANGE_TEXTS = {
+    "starts": "{name} starts",
+    "stops": "{name} stops",
+    "binds": "the {side} of {name} begins to bind",
+    "releases": "the {side} of {name} ceases to bind",
+}
+
+
+class Activity(NamedTuple):
+    """Which variables are in use, and which of their bounds and of the rows' limits bind."""
+
+    used: Flags
+    binding: dict[str, Flags]
+
+
+def _without_shared_roots(top: Floats, bottom: Floats, ends: tuple[float, float]) -> tuple[Floats, Floats]:
+    """Divides out a root at an end of the piece, where every numerator has it too."""
+    while len(bottom) > 1:
+        width = max(top.shape[1], len(bottom))
+        tops = np.pad(top, ((0, 0), (0, width - top.shape[1])))
+        bottoms = np.tile(np.pad(bottom, (0, width - len(bottom))), (len(top), 1))
+        drop_false_poles(tops, bottoms, *(np.full(len(top), h) for h in ends))
+        counts = lengths(bottoms)
+        if not len(top) or counts.min() != counts.max() or counts[0] == len(bottom):
+            break
+        top, bottom = trimmed(tops), bottoms[0, : counts[0]]
+    return top, bottom
+
+
+def _reduced(top: list[float], bottom: list[float]) -> tuple[list[float], list[float]]:
+    """A variable that the denominator does not affect, as the polynomial that it is."""
+    if len(bottom) == 1 or len(top) < len(bottom) or bottom[0] == 0:
+        return top, bottom
+    quotient: list[float] = []
+    for k in range(len(top) - len(bottom) + 1):
+        quotient.append(top[k] - sum(q * quotient[k - power] for power, q in enumerate(bottom[1 : k + 1], 1)))
+    noise = CANCEL_ERROR * max(map(abs, top))
+    if np.abs(np.convolve(quotient, bottom) - top).max() > noise:
+        return top, bottom
+    return polynomial.polytrim(quotient, noise).tolist(), [1.0]
+
+
+class PlanWriter:
+    def __init__(self, problem: Problem, bases: Bases, name: str, groups: Floats, alphas: Floats) -> None:
+        """A group is a piece's first and last level, and the window and step that give its formula."""
+        self.problem, self.bases, self.name, self.groups, self.alphas = problem, bases, name, groups, alphas
+        self.writer = Writer(problem.generator)
+
+    def pieces(self, first: int, last: int, variables: Ints | None) -> list[Json]:
+        described, before = [], None
+        for k in range(max(first - 1, 0), min(last, len(self.groups))):
+            start, end, window, index = self.groups[k].tolist()
+            step = self.bases.step(self.name, int(window), int(index))
+            formulas = self.bases.formulas(step)
+            activity = self._activity(formulas, start + PROBE_SHARE * (end - start))
+            if k >= first:
+                joined = k > 0 and self.groups[k - 1, 1] == start
+                described.append(
+                    {
+                        "t": [start, end],
+                        "alpha": self.alphas[k].tolist(),
+                        "exact": bool(step.row[KIND] != APPROXIMATE),
+                        **self._formulas(formulas, k, variables),
+                        "changes": self._changes(before, activity) if before and joined else [],
+                    }
+                )
+            before = activity
+        return described
+
+    def _formulas(self, formulas: Formulas, k: int, wanted: Ints | None) -> Json:
+        form, (start, end) = self.bases.form, self.groups[k, :2].tolist()
+        ends = start - formulas.anchor, end - formulas.anchor
+        h = ends[0] + (end - start) * np.array([[PROBE_SHARE], [1 - PROBE_SHARE**2]])
+        noise = PLAN_ZERO * np.abs(horner(formulas.bottom, h)) + ROUNDING * sizes(formulas.top, h)
+        used = (formulas.variables < form.variables) & (np.abs(horner(formulas.top, h)) > noise).any(axis=0)
+        variables = formulas.variables[used]
+        top, bottom = _without_shared_roots(formulas.top[used], formulas.bottom, ends)
+        if wanted is not None:
+            top, variables = top[np.isin(variables, wanted)], variables[np.isin(variables, wanted)]
+        top, bottoms = from_start(
+            np.vstack((top, top[:0].sum(axis=0))), np.tile(bottom, (len(top) + 1, 1)), np.array(ends[:1])
+        )
+        terms = np.abs(stretched(top, max(end - start, 1)))
+        top = (
+            np.where(terms <= 10 * ROUNDING * (1 + terms[:, :1]), 0.0, top)[:-1] * form.units[variables, None]
+        )
+        denominator, alphas = ragged(bottoms[:1])[0], self.alphas[k].tolist()
+        described = {}
+        for j, numerator in zip(variables.tolist(), ragged(top), strict=True):
+            short = _reduced(numerator, denominator)
+            text = self.writer.formula(*short, start, alphas, self.writer.whole(*short, start))
+            described[self.problem.variable_names[j]] = {"numerator": numerator, "text": text}
+        return {"denominator": denominator, "variables": described}
+
+    def _activity(self, formulas: Formulas, t: float) -> Activity:
+        form, h = self.bases.form, t - formulas.anchor
+        x = np.zeros(len(form.units) + 1)
+        x[formulas.variables] = horner(formulas.top, h) / horner(formulas.bottom, h)
+        x = x[:-1]
+        used, binding = np.abs(x) > EASE, {}
+        is_row = np.arange(len(x)) >= form.variables
+        for side, limits in (("min", form.lower), ("max", form.upper)):
+            # A variable's bound of zero is told by its starting and stopping.
+            binding[side] = (np.abs(x - at(limits, t)) <= EASE * (1 + np.abs(x))) & (used | is_row)
+        return Activity(used & ~is_row, binding)
+
+    def _changes(self, before: Activity, after: Activity) -> list[Json]:
+        n, problem = self.bases.form.variables, self.problem
+        found: list[tuple[str, int, str | None]] = [
+            ("starts" if after.used[j] else "stops", j, None)
+            for j in np.flatnonzero(before.used != after.used)
+        ]
+        for side, binds in after.binding.items():
+            found += [
+                ("binds" if binds[j] else "releases", j, side)
+                for j in np.flatnonzero(binds != before.binding[side])
+            ]
+        changes = []
+        for kind, j, limit in found:
+            name = (
+                problem.variable_names[j]
+                if j < n
+                else problem.constraint_names[self.bases.form.row_origin[j - n]]
+            )
+            text = CHANGE_TEXTS[kind].format(name=name, side=limit)
+            changes.append(
+                {"kind": kind, "variable" if j < n else "constraint": name, "side": limit, "text": text}
+            )
+        return changes

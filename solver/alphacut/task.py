@@ -1,0 +1,46 @@
+"""A problem with its options, and the set-up that tracing and reading plans share."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from alphacut.arrays import Floats
+from alphacut.options import Options
+from alphacut.problem import Problem
+from alphacut.results.document import alphas_within
+
+if TYPE_CHECKING:
+    from alphacut.tracing.form import Form
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    problem: Problem
+    options: Options
+
+    @property
+    def alpha_min(self) -> float:
+        given = self.options.alpha_min
+        return self.problem.generator.default_alpha_min if given is None else given
+
+    @cached_property
+    def t_max(self) -> float:
+        return self.problem.generator.level(self.alpha_min)
+
+    def alphas(self, t: Floats) -> Floats:
+        return alphas_within(self.problem.generator, t, self.alpha_min, self.t_max)
+
+    @cached_property
+    def solved(self) -> Problem:
+        """The problem after its ranking, if it has one."""
+        if self.options.ranking is None:
+            return self.problem
+        from alphacut.analysis.ranking import rank_costs
+
+        return rank_costs(self.problem, self.options.ranking)
+
+    @cached_property
+    def form(self) -> "Form":
+        from alphacut.tracing.form import Form
+
+        return Form(self.solved, self.options.feasibility == "necessary", self.t_max)

@@ -1,0 +1,159 @@
+"""Covers a range of t for one program, whatever its matrix.
+
+The kernel walks as far as pivots carry it. Where it stops short, at a pole, a singular basis or
+a stall, a probe solves a level a little further on, and the kernel walks both ways from there.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from alphacut.errors import SolveError
+from alphacut.kernel.layout import DONE, NO_ENTERING, NO_LEAVING, Statuses
+from alphacut.steps import EXACT, FROM, INFEASIBLE, TO, UNBOUNDED, spans_of, values_at
+from alphacut.tolerances import EASE, PROBE_STEP, SLIVER, WIDEST_GAP
+from alphacut.tracing.levels import solve_level
+from alphacut.tracing.program import Program
+from alphacut.tracing.track import Track
+from alphacut.tracing.walker import Walker, over_range
+
+# An irrational share of a gap, so that a probe does not land on a breakpoint of round data.
+PROBE_SHARE = (3 - 5**0.5) / 2
+MOST_FAILED_PROBES = 200
+# How fast a search closes in on the level where feasibility ends.
+SEARCH_SHRINK = 16
+
+
+class Gap(NamedTuple):
+    start: float
+    end: float
+    basis: Statuses | None  # optimal nearby, if not None
+    bounded: bool = False  # the LP of rays has found none here
+
+
+def probe_level(start: float, end: float) -> float:
+    return start + PROBE_SHARE * min(end - start, PROBE_STEP * (1 + start))
+
+
+def trouble(t: float) -> SolveError:
+    return SolveError(
+        f"No basis passes the optimality checks near t = {t:.9g}: the model is too ill-conditioned there. "
+        "Look for rows that are nearly parallel, and for numbers of very different sizes in one row or column."
+    )
+
+
+class Cover:
+    """Fills a track over a range in which the program is feasible."""
+
+    def __init__(self, walker: Walker, program: Program, track: Track) -> None:
+        self.walker, self.program, self.track = walker, program, track
+        self.setup = over_range(program)
+        self.gaps: list[Gap] = []
+        self.failures = 0
+
+    def fill(self, gap: Gap, resume: bool) -> None:
+        """`resume` says that the gap's basis is optimal at its start, so that no probe is needed."""
+        if resume and gap.basis is not None:
+            self._walk(gap.basis, gap.start, gap.end, gap.bounded)
+        elif gap.end - gap.start <= SLIVER * (1 + gap.end):
+            self._probe(gap)
+        else:
+            self.gaps.append(gap)
+        while self.gaps:
+            left = self.gaps.pop()
+            if left.end - left.start > SLIVER * (1 + left.end):
+                self._probe(left)
+        widest = self.track.close_gaps(gap.start, gap.end)
+        self.walker.effort.gap = max(self.walker.effort.gap, widest)
+
+    def _walk(self, basis: Statuses, start: float, end: float, bounded: bool) -> float:
+        """Walks, and leaves what it does not reach as a gap. Returns how far it came."""
+        run = self.walker.walk(self.setup, basis, start, end)
+        self.track.add_run(basis, run)
+        if run.outcome != DONE:
+            rest = Gap(min(run.t, end), max(run.t, end), run.basis, bounded)
+            # A ray that does not turn with t proves all that lies beyond.
+            proven = run.outcome == NO_LEAVING and not self.program.moving and self.program.row is None
+            if proven and (end - start) * self.program.unbounded_toward > 0:
+                self.track.add_range(rest.start, rest.end, UNBOUNDED)
+            else:
+                self.gaps.append(rest)
+        return abs(run.t - start)
+
+    def _probe(self, gap: Gap) -> None:
+        t = probe_level(gap.start, gap.end)
+        self.walker.effort.probes += 1
+        level = solve_level(self.walker, self.program, t, gap.basis)
+        if level.verdict == UNBOUNDED and not gap.bounded:
+            self._split_by_rays(gap, t)
+            return
+        if level.verdict != EXACT and gap.basis is not None:
+            self.walker.effort.fallbacks += 1
+            level = solve_level(self.walker, self.program, t, None)
+        if level.verdict == EXACT:
+            if sum(self._walk(level.basis, t, end, gap.bounded) for end in (gap.end, gap.start)) > SLIVER:
+                return
+            del self.gaps[len(self.gaps) - sum(t in (left.start, left.end) for left in self.gaps[-2:]) :]
+        if gap.end - gap.start > WIDEST_GAP * (1 + gap.end):
+            self.failures += 1
+            if self.failures > MOST_FAILED_PROBES:
+                raise trouble(t)
+            self.gaps += [gap._replace(end=t, basis=None), gap._replace(start=t, basis=None)]
+
+    def _split_by_rays(self, gap: Gap, unbounded_at: float) -> None:
+        """Sorts a gap into unbounded ranges and gaps without rays, by tracing the LP of rays."""
+        start, end = gap.start, gap.end
+        if self.program.unbounded_toward > 0:
+            self.track.add_range(unbounded_at, end, UNBOUNDED)
+            end = unbounded_at
+        elif self.program.unbounded_toward < 0:
+            self.track.add_range(start, unbounded_at, UNBOUNDED)
+            start = unbounded_at
+        rays = Track(self.program.width)
+        Cover(self.walker, self.program.rays(), rays).fill(Gap(start, end, None, True), resume=False)
+        steps = rays.steps
+        # The value cannot reach zero without a change of basis, so each step has one sign.
+        inside = steps[:, FROM] + PROBE_SHARE * (steps[:, TO] - steps[:, FROM])
+        gains = (
+            np.maximum(values_at(steps, inside), values_at(steps, steps[:, FROM] + steps[:, TO] - inside))
+            > EASE
+        )
+        for span in spans_of(steps, gains):
+            self.track.add_range(*span, UNBOUNDED)
+        self.gaps += [Gap(*span, gap.basis, True) for span in spans_of(steps, ~gains)]
+
+
+def is_feasible(walker: Walker, program: Program, t: float, basis: Statuses | None) -> tuple[bool, Statuses]:
+    """For a program without costs."""
+    level = solve_level(walker, program, t, basis)
+    if level.verdict not in (EXACT, INFEASIBLE):
+        raise trouble(t)
+    return level.verdict == EXACT, level.basis
+
+
+def feasible_up_to(
+    walker: Walker, program: Program, loose: float, tight: float, basis: Statuses | None
+) -> float | None:
+    """How far from `loose` toward `tight` a program stays feasible, as its feasible set shrinks."""
+    program = program.without_costs()
+    feasible, basis = is_feasible(walker, program, tight, basis)
+    if feasible:
+        return tight
+    feasible, basis = is_feasible(walker, program, loose, basis)
+    if not feasible:
+        return None
+    setup, t = over_range(program), loose
+    while feasible:
+        run = walker.walk(setup, basis, t, tight)
+        t, feasible = run.t, False
+        # With a crisp matrix, a row with no variable to enter is a Farkas proof for all beyond.
+        if run.outcome == DONE or (run.outcome == NO_ENTERING and not program.moving):
+            break
+        distance = PROBE_SHARE * abs(tight - t)
+        while not feasible and distance > WIDEST_GAP * (1 + t) / SEARCH_SHRINK:
+            probe = t + np.copysign(distance, tight - t)
+            walker.effort.probes += 1
+            feasible, basis = is_feasible(walker, program, probe, run.basis)
+            t, tight = (probe, tight) if feasible else (t, probe)
+            distance /= SEARCH_SHRINK
+    return float(t)

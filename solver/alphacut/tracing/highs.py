@@ -1,0 +1,87 @@
+"""HiGHS, as the source of starting bases."""
+
+from collections.abc import Callable
+
+import highspy
+import numpy as np
+
+from alphacut.kernel.layout import AT_LOWER, AT_UPPER, BASIC, FREE, Statuses
+from alphacut.steps import EXACT, INFEASIBLE, UNBOUNDED
+from alphacut.tolerances import EASE
+from alphacut.tracing.program import Program, at
+
+Status = highspy.HighsModelStatus
+VERDICTS = {Status.kOptimal: EXACT, Status.kInfeasible: INFEASIBLE, Status.kUnbounded: UNBOUNDED}
+# Smaller LPs end before anybody could miss the chance to stop them.
+INTERRUPTIBLE_ENTRIES = 20_000
+
+
+def run_highs(
+    program: Program, t: float, thorough: bool, check: Callable[[], None]
+) -> tuple[int | None, Statuses | None]:
+    """HiGHS's verdict on one level, and its last basis, where it has them."""
+    matrix, n = program.with_row_inside.at(t), program.matrix.width
+    lower, upper, cost = at(program.lower, t), at(program.upper, t), at(program.cost, t)
+    if program.row is not None:
+        lower[-1], cost = program.floor_at(t), cost - at(program.row, t)
+    upper = np.maximum(lower, upper)
+    entries = int(matrix.col_start[n])
+    highs = highspy.Highs()
+    highs.silent()
+    highs.setOptionValue("presolve", "off")
+    highs.setOptionValue("infinite_bound", np.inf)
+    highs.setOptionValue("infinite_cost", np.inf)
+    if thorough:
+        highs.setOptionValue("primal_feasibility_tolerance", EASE)
+        highs.setOptionValue("dual_feasibility_tolerance", EASE)
+    by_columns, minimise = int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize)
+    highs.passModel(
+        *(n, len(lower) - n, entries, by_columns, minimise, 0.0),
+        *(-cost[:n], lower[:n], upper[:n], lower[n:], upper[n:]),
+        *(matrix.col_start[: n + 1].view(np.int32), matrix.col_row[:entries].view(np.int32)),
+        *(matrix.col_value[:entries], np.zeros(n, np.int32)),
+    )
+    # HiGHS refuses one thread where the caller has already run it with more; 0 takes what there is.
+    for threads in (1, 0):
+        highs.setOptionValue("threads", threads)
+        if entries < INTERRUPTIBLE_ENTRIES:
+            highs.run()
+        else:
+            _run_interruptibly(highs, check)
+        if highs.getModelStatus() != Status.kNotset:
+            break
+    return VERDICTS.get(highs.getModelStatus()), _read_basis(highs, lower, upper, n)
+
+
+def _run_interruptibly(highs: highspy.Highs, check: Callable[[], None]) -> None:
+    reasons: list[BaseException] = []
+
+    def poll(event: highspy.HighsCallbackEvent) -> None:
+        try:
+            check()
+        except BaseException as reason:  # it must not unwind through HiGHS's own frames
+            reasons.append(reason)
+            event.interrupt()
+
+    highs.cbSimplexInterrupt.subscribe(poll)
+    highs.run()
+    highs.cbSimplexInterrupt.unsubscribe(poll)
+    if reasons:
+        raise reasons[0]
+
+
+def _read_basis(highs: highspy.Highs, lower: np.ndarray, upper: np.ndarray, n: int) -> Statuses | None:
+    solution = highs.getSolution()
+    if not (solution.value_valid and highs.getInfo().basis_validity and highs.getNumNz()):
+        return None
+    outcome, basic = highs.getBasicVariables()
+    if outcome != highspy.HighsStatus.kOk:
+        return None
+    x = np.array(solution.col_value + solution.row_value)
+    basis = np.where(upper - x < x - lower, AT_UPPER, AT_LOWER).astype(np.int8)
+    closed = lower == upper
+    if closed.any():  # a range that opens with t needs the side that the dual value asks for
+        basis[closed & (np.array(solution.col_dual + solution.row_dual) < 0)] = AT_UPPER
+    basis[np.isinf(lower) & np.isinf(upper)] = FREE
+    basis[np.where(basic >= 0, basic, n - 1 - basic)] = BASIC
+    return basis

@@ -1,0 +1,72 @@
+"""One parametric LP, in scaled units: maximise cost(t)·x over rows and bounds that are affine in t."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from alphacut.arrays import Flags, Floats
+from alphacut.steps import CRISP_WIDTH, EXACT, MOVING_WIDTH, constant_step, value_at
+from alphacut.tracing.sparse import NO_MOTION, AffineMatrix
+
+
+def at(affine: Floats, t: float) -> Floats:
+    return affine[0] + t * affine[1]
+
+
+def appended(affine: Floats, value: float) -> Floats:
+    """An affine array with one more, constant, entry."""
+    return np.concatenate((affine, [[value], [0.0]]), axis=1)
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """The affine arrays cover the structural variables, then one logical for each row.
+
+    With an extra row, row(t)·x - slack = floor(t), they cover its slack too, and the objective
+    is cost(t)·x - floor(t).
+    """
+
+    matrix: AffineMatrix
+    lower: Floats
+    upper: Floats
+    cost: Floats
+    row: Floats | None = None
+    floor: Floats | None = None
+    # +1 if an unbounded level makes all higher ones unbounded, -1 if all lower ones, otherwise 0.
+    unbounded_toward: int = 0
+
+    @property
+    def moving(self) -> bool:
+        return self.matrix.motion is not NO_MOTION
+
+    @property
+    def width(self) -> int:
+        return MOVING_WIDTH if self.moving else CRISP_WIDTH
+
+    @cached_property
+    def fixed(self) -> Flags:
+        return (self.lower[0] == self.upper[0]) & (self.lower[1] == self.upper[1])
+
+    @cached_property
+    def with_row_inside(self) -> AffineMatrix:
+        """The matrix with the extra row, if any. Its logical takes the place of the slack."""
+        return self.matrix if self.row is None else self.matrix.with_row(self.row)
+
+    def floor_at(self, t: float) -> float:
+        return 0.0 if self.floor is None else value_at(self.floor, t)
+
+    def without_costs(self) -> "Program":
+        """Has an optimum wherever this one is feasible."""
+        return replace(self, cost=np.zeros_like(self.cost))
+
+    def rays(self) -> "Program":
+        """The best direction of recession inside a box: its value is positive where this LP is unbounded."""
+        box = np.where(np.arange(self.lower.shape[1]) < self.matrix.width, 1.0, np.inf)
+        lower, upper = np.zeros_like(self.lower), np.zeros_like(self.upper)
+        lower[0], upper[0] = (
+            np.where(np.isinf(self.lower[0]), -box, 0),
+            np.where(np.isinf(self.upper[0]), box, 0),
+        )
+        floor = None if self.floor is None else constant_step(0, np.inf, EXACT, self.width)
+        return replace(self, lower=lower, upper=upper, floor=floor)
