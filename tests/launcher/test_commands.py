@@ -31,7 +31,7 @@ def refusal(*arguments, **settings):
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL], ids=lambda ending: ending.name)
 def test_serve_prints_its_url_and_leaves_nothing_behind(tmp_path, ending):
     # The broker's socket cannot lie in such a temporary folder, and a user's file must not be imported.
-    awkward = tmp_path / ("a long name " * 9)
+    awkward = tmp_path / ("a long, long name" * 7)
     awkward.mkdir()
     (awkward / "celery.py").write_text("raise SystemExit('the current folder is on the import path')")
     serve = subprocess.Popen(

@@ -8,7 +8,8 @@ from sqlalchemy import func, select
 
 from alphacut import Problem
 from alphacut.options import Options
-from alphacut_store import tables
+from alphacut_store import Settings, tables
+from alphacut_worker import Broker
 from tests.support.models import MAKO
 
 
@@ -58,3 +59,16 @@ def slow_problem(rows=3000):
             for _ in range(rows)
         ],
     }
+
+
+def runner_without_broker(store, folder):
+    """A worker in this process. The test calls `take_part`, so its messages can go nowhere."""
+    from alphacut_worker.runner import Runner
+
+    return Runner(store, Broker(Settings(broker_url=f"redis+socket://{folder}/absent")), "worker")
+
+
+def solve_all(store, folder):
+    runner = runner_without_broker(store, folder)
+    while store.recovery.waiting_parts():
+        runner.take_part()

@@ -1,6 +1,7 @@
 """The thread that keeps a worker's lease while the main thread solves."""
 
 import logging
+import math
 import os
 import threading
 import time
@@ -44,7 +45,7 @@ class Keeper:
         self._leases, self._worker, self._tidy = store.leases, worker, tidy
         self._renewal_seconds = store.settings.lease_seconds / RENEWALS_PER_LEASE
         self._hold: Hold | None = None
-        self._reported_at = -self._renewal_seconds
+        self._reported_at = -math.inf
 
     def start(self) -> None:
         threading.Thread(target=self._run, name="keeper", daemon=True).start()
@@ -57,14 +58,17 @@ class Keeper:
         finally:
             self._hold = None
 
+    def look(self) -> None:
+        # While the database is away the work goes on: the attempt number decides afterwards.
+        with suppress(StoreUnavailableError):
+            if hold := self._hold:
+                self._keep(hold)
+            self._report()
+
     def _run(self) -> None:
         while True:
             try:
-                # While the database is away the work goes on: the attempt number decides afterwards.
-                with suppress(StoreUnavailableError):
-                    if hold := self._hold:
-                        self._keep(hold)
-                    self._report()
+                self.look()
             except Exception:
                 log.exception("the lease could not be kept")
             time.sleep(min(LOOK_SECONDS, self._renewal_seconds))

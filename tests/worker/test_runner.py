@@ -1,0 +1,100 @@
+"""One worker's ways with errors, and what it accepts from the broker."""
+
+import os
+import queue
+import time
+
+import pytest
+
+from alphacut import SolveError, engine
+from alphacut_store import Settings, Store
+from alphacut_worker import Broker, BrokerUnavailableError, keeper
+from alphacut_worker.broker import QUEUE, TASK
+from alphacut_worker.sweeper import Sweeper
+from tests.support.stack_jobs import runner_without_broker, solve_all, submit
+from tests.support.stack_servers import wait_for
+
+
+@pytest.fixture
+def store(tmp_path):
+    with Store(Settings(data_dir=tmp_path, max_attempts=2)) as store:
+        store.migrate()
+        yield store
+
+
+def raising(error):
+    def fail(*_, **__):
+        raise error
+
+    return fail
+
+
+@pytest.mark.parametrize("step", ["trace_part", "merge"])
+def test_a_result_that_fails_its_check_fails_the_job_without_a_retry(store, tmp_path, monkeypatch, step):
+    monkeypatch.setattr(engine, step, raising(SolveError("The residual is too large.")))
+    job = submit(store)
+    solve_all(store, tmp_path)
+    assert store.jobs.get(job.id).error == {"code": "solver", "message": "The residual is too large."}
+    assert store.figures().retries == 0
+
+
+def test_any_other_error_costs_an_attempt_and_keeps_its_details_for_the_log(store, tmp_path, monkeypatch):
+    job = submit(store)
+    with monkeypatch.context() as patch:
+        patch.setattr(engine, "merge", raising(MemoryError("a detail")))
+        runner_without_broker(store, tmp_path).take_part()
+    solve_all(store, tmp_path)
+    assert (store.jobs.get(job.id).status, store.figures().retries) == ("succeeded", 1)
+
+    monkeypatch.setattr(engine, "merge", raising(MemoryError("a detail")))
+    job = submit(store)
+    solve_all(store, tmp_path)
+    message = store.jobs.get(job.id).error["message"]
+    assert "raised MemoryError" in message
+    assert "a detail" not in message
+
+
+def test_a_time_limit_shorter_than_a_sweep_holds(store, tmp_path):
+    job = submit(store, options={"time_limit": 1e-9})
+    solve_all(store, tmp_path)
+    assert store.jobs.get(job.id).error["code"] == "time_limit"
+
+
+def test_a_solver_that_ignores_a_cancel_loses_its_process(store, monkeypatch):
+    exits = queue.Queue()
+    monkeypatch.setattr(keeper, "STOP_GRACE_SECONDS", 0)
+    monkeypatch.setattr(os, "_exit", exits.put)
+    job, watching = submit(store), keeper.Keeper(store, "worker", tidy=lambda: None)
+    with watching.holding(store.leases.claim("worker")):
+        watching.look()
+        assert exits.empty()
+        store.jobs.cancel(job.id)
+        watching.look()
+        time.sleep(0.001)
+        watching.look()
+    assert exits.get_nowait() == 1
+
+
+def test_the_sweeper_announces_exactly_the_missing_parts(store, redis):
+    broker = Broker(Settings(broker_url=redis.new_database()))
+    submit(store, options={"subintervals": 5})
+    broker.announce(2)
+    for _ in range(2):
+        Sweeper(store, broker).sweep()
+        assert broker.length() == 5
+    broker.close()
+
+
+def test_an_absent_broker_fails_a_ping_and_no_announcement(tmp_path):
+    broker = Broker(Settings(broker_url=f"redis+socket://{tmp_path}/absent"))
+    broker.announce(1)
+    with pytest.raises(BrokerUnavailableError):
+        broker.ping()
+
+
+def test_workers_accept_json_only(service):
+    broker = Broker(Settings(broker_url=service.broker_url))
+    with broker.app.connection_for_write() as connection:
+        headers = {"task": TASK, "id": "pickled"}
+        connection.Producer().publish(((), {}, {}), routing_key=QUEUE, serializer="pickle", headers=headers)
+    wait_for(lambda: "ContentDisallowed" in service.log(), "the refusal")
