@@ -1,5 +1,6 @@
 """The entry point. Each command is imported only when it runs, so that `solve` starts quickly."""
 
+import codecs
 import importlib
 import io
 import os
@@ -22,6 +23,7 @@ COMMANDS = {
     "migrate": "alphacut_cli.operate",
     "keys": "alphacut_cli.keys",
 }
+SPELLINGS = {"α": "alpha", "∞": "infinity", "±": "+-", "…": "...", "−": "-", "≤": "<=", "≥": ">="}
 
 
 class LazyGroup(click.Group):
@@ -59,11 +61,18 @@ def alphacut() -> None:
     """The exact fuzzy optimal value of a linear program, at every possibility level."""
 
 
+def _spell(error: UnicodeError) -> tuple[str, int]:
+    """What is written to a terminal or a pipe whose encoding lacks a sign."""
+    assert isinstance(error, UnicodeEncodeError)
+    sign = error.object[error.start]
+    return SPELLINGS.get(sign, ascii(sign)[1:-1]), error.start + 1
+
+
 def main() -> None:
     # BLAS threads do not survive a fork, and nothing here gains from them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # A terminal or a pipe whose encoding has no α must not end the command.
+    codecs.register_error("spell", _spell)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            stream.reconfigure(errors="spell")
     alphacut()

@@ -11,7 +11,7 @@ import click
 
 from alphacut.display import answers
 from alphacut.display.blocks import Block
-from alphacut.display.plot import PICTURE_SUFFIXES, plot
+from alphacut.display.plot import PICTURE_SUFFIXES
 from alphacut.display.summary import summary_blocks
 from alphacut.document import parse_json
 from alphacut.errors import ProblemError
@@ -66,7 +66,7 @@ def given_plan(text: str) -> Any:
 
 question_flags = together(
     click.option("--json", "as_json", is_flag=True, help="Print JSON: the result, or the answers asked for."),
-    click.option("--formulas", is_flag=True, help="Print the summary with every piece of every formula."),
+    click.option("--formulas", is_flag=True, help="Print the summary with every formula in full."),
     click.option("--alpha", type=level, metavar="ALPHA", help="Show the cut and the plans at this level."),
     click.option("--membership", type=finite_number, metavar="VALUE", help="Show how possible a value is."),
     click.option(
@@ -147,11 +147,10 @@ class Questions:
             decision = result.decision(self.decision, goal=self.goal, tolerance=self.tolerance)
         found = self._look_up(result) | ({"decision": decision.to_dict()} if decision else {})
         if self.picture:
-            plot(result, self.picture, alpha=self.alpha, decision=decision)
+            result.plot(self.picture, alpha=self.alpha, decision=decision)
             terminal.note(f"Wrote {self.picture}.")
         if self.export:
-            whole = "all" if self.export.suffix.lower() == ".xlsx" else "curves"
-            result.export(self.export, table=self.table or whole)
+            result.export(self.export, table=self.table)
             terminal.note(f"Wrote {self.export}.")
         if self.as_json:
             terminal.say_json(found or result.to_dict())

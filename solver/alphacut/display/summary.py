@@ -3,7 +3,6 @@
 from typing import TYPE_CHECKING, Any
 
 from alphacut.display.blocks import Block, Heading, Table, as_text
-from alphacut.display.headline import headline
 from alphacut.display.numbers import count, fuzzy_value, number, numbers, span
 
 if TYPE_CHECKING:
@@ -12,6 +11,7 @@ if TYPE_CHECKING:
 _SHOWN_LEVELS = 5
 _SHOWN_PIECES = 4  # of each formula: a large model has thousands
 _SHOWN_REGIONS = 12
+_SHOWN_LENGTH = 90  # a longer formula is described, since it would fill the screen
 
 
 def summarize(result: "Result") -> str:
@@ -20,7 +20,7 @@ def summarize(result: "Result") -> str:
 
 def summary_blocks(result: "Result", *, every_piece: bool = False) -> list[Block]:
     document = result.to_dict()
-    blocks: list[Block] = [headline(result)]
+    blocks: list[Block] = [document["summary"]]
     if ranking := document.get("ranking"):
         blocks.append(_ranking(ranking))
     if result.support is not None:
@@ -32,7 +32,7 @@ def summary_blocks(result: "Result", *, every_piece: bool = False) -> list[Block
         blocks += _robustness(robustness)
     if result.support is not None:
         blocks += _formulas(result, every_piece)
-        rows = [(span(*piece["value"]), piece["text"]) for piece in document["membership"]]
+        rows = [(span(*piece["value"]), _membership(piece, every_piece)) for piece in document["membership"]]
         table = Table(("value v", "possibility"), "<<", _first(rows, _SHOWN_PIECES, every_piece))
         blocks += [Heading("Membership"), table]
     return blocks
@@ -78,20 +78,35 @@ def _robustness(robustness: dict[str, Any]) -> list[Block]:
 
 def _formulas(result: "Result", every_piece: bool) -> list[Block]:
     # With crisp costs the three curves are one, and are shown once.
-    alike: dict[tuple[tuple[str, str], ...], list[str]] = {}
+    alike: dict[tuple[Piece, ...], list[str]] = {}
     for name in ("lower", "threshold", "upper"):
-        rows = tuple((span(*piece.alpha), _formula(piece)) for piece in result.curves[name])
-        alike.setdefault(rows, []).append(name)
+        alike.setdefault(tuple(result.curves[name]), []).append(name)
     table = []
-    for rows, names in alike.items():
+    for pieces, names in alike.items():
+        rows = [(span(*piece.alpha), _formula(piece, every_piece)) for piece in pieces]
         label = "all three" if len(alike) == 1 else ", ".join(names)
-        shown = _first(list(rows), _SHOWN_PIECES, every_piece)
+        shown = _first(rows, _SHOWN_PIECES, every_piece)
         table += [("" if k else label, *row) for k, row in enumerate(shown)]
-    pieces = sum(map(len, alike))
-    return [Heading(f"Formulas ({count(pieces, 'piece')})"), Table(("curve", "α", "value"), "<<<", table)]
+    total = sum(map(len, alike))
+    return [Heading(f"Formulas ({count(total, 'piece')})"), Table(("curve", "α", "value"), "<<<", table)]
 
 
-def _formula(piece: "Piece") -> str:
-    if piece.unbounded:
+def _formula(piece: "Piece", in_full: bool) -> str:
+    if piece.numerator is None or piece.denominator is None:
         return "∞" if piece.unbounded == "above" else "-∞"
-    return piece.text if piece.exact else f"{piece.text}   (within {number(piece.max_error, 2)})"
+    text = piece.text
+    if len(text) > _SHOWN_LENGTH and not in_full:
+        top, bottom = len(piece.numerator) - 1, len(piece.denominator) - 1
+        kind = (
+            f"a ratio of polynomials of degree {top} and {bottom}"
+            if bottom
+            else f"a polynomial of degree {top}"
+        )
+        text = f"from {span(*map(piece, piece.t))}, {kind}"
+    return text if piece.exact else f"{text}   (within {number(piece.max_error, 2)})"
+
+
+def _membership(piece: dict[str, Any], in_full: bool) -> str:
+    if in_full or len(piece["text"]) <= _SHOWN_LENGTH:
+        return piece["text"]
+    return f"from {span(*piece['alpha'])}, along {piece['curve']}"
