@@ -8,10 +8,10 @@ from alphacut import Result
 from alphacut_store import JobNotFoundError
 from alphacut_store.results import Results
 
-# What an open result takes once it has been queried.
+# What an open result takes once it has been queried: within a factor of two on sparse and transport models.
 BYTES_FOR_RESULT = 200_000
 BYTES_FOR_NAME = 1_000
-BYTES_FOR_ENTRY = 300
+BYTES_FOR_ENTRY = 600
 BYTES_FOR_PIECE = 3_000
 
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import logging
+import re
 import socket
 import struct
 import time
@@ -101,9 +102,9 @@ class Logger(glogging.Logger):
 
 
 def _without_request_text(record: logging.LogRecord) -> bool:
-    """Gunicorn quotes a malformed header line in its warning, and that line may hold a key."""
-    if str(record.msg).startswith("Invalid request from"):
-        record.msg, record.args = str(record.msg).partition(": ")[0], ()
+    """Gunicorn quotes a malformed header line or a failed URL, and either may hold a key."""
+    if str(record.msg).startswith(("Invalid request from", "Error handling request")):
+        record.msg, record.args = re.split(": | %s", str(record.msg))[0], ()
     if record.exc_info and isinstance(record.exc_info[1], BlockingIOError):
         record.msg, record.args, record.exc_info = "Dropped a client that stalled.", (), None
     return True

@@ -73,7 +73,7 @@ class _Server(BaseApplication):
             "control_socket_disable": True,
             "forwarder_headers": "",  # or any local caller could set SCRIPT_NAME by a header
             "logger_class": connections.Logger,
-            "loglevel": "debug" if self._stack.log_level == "debug" else "warning",
+            "loglevel": "warning",  # below that it logs URLs, where a caller may have put a key
             "proc_name": "alphacut api",
             "pre_fork": self._choose_row,
         }

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from flask import Response, request
 
-from alphacut import LimitError, Result, formats
+from alphacut import Result, formats
 from alphacut.fuzzy import CORE_LOW, is_fuzzy
 from alphacut_service.access import caller
 from alphacut_service.context import service
@@ -112,18 +112,7 @@ def export_result(job_id: str, **query: Any) -> Response:
     kind = query["format"]
     table = query.get("table", "all" if kind == "xlsx" else "curves")
     with service().large_requests.passed():
-        result = opened(job_id)
-        if table in ("plans", "all"):
-            _check_plan_rows(result)
-        return file_reply(formats.export(result, table, kind), f"alphacut-{job_id[:8]}-{table}", kind)
-
-
-def _check_plan_rows(result: Result) -> None:
-    limit = service().settings.max_export_rows
-    rows = _most_in_use(result) * sum(result.plans(curve, limit=1).total for curve in queries.CURVES)
-    if rows > limit:
-        raise LimitError(
-            "table",
-            f"The plans may take {rows:,} rows, and the limit is {limit:,}.",
-            "Export curves or pieces here. `alphacut result --export` writes plans of any size.",
+        content = formats.export(
+            opened(job_id), table, kind, most_plan_rows=service().settings.max_export_rows
         )
+        return file_reply(content, f"alphacut-{job_id[:8]}-{table}", kind)

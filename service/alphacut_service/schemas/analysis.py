@@ -22,6 +22,7 @@ from alphacut_service.schemas.results import Limit
 
 
 class BrokenLimit(Limit):
+    label = Shaped(TEXT)
     alpha = Shaped(or_null(LEVEL), "The level at which the plan begins to meet it.")
     excess = Shaped(NUMBER, "By how much the plan breaks it at α = 1.", required=False)
     text = Shaped(TEXT)

@@ -1,6 +1,7 @@
 """Query parameters. A schema reads their form; what depends on a result is the library's to check."""
 
 import math
+import sys
 from collections.abc import Mapping, Sequence
 from typing import Any, NoReturn, cast
 
@@ -50,6 +51,10 @@ class Real(fields.Float):
 
 class Count(fields.Integer):
     default_error_messages = {"invalid": "Give a whole number."}  # noqa: RUF012
+
+    def _deserialize(self, value: Any, *args: Any, **kwargs: Any) -> int:
+        # Nothing has this many of anything, and a reply could not repeat a larger number.
+        return min(super()._deserialize(value, *args, **kwargs), sys.maxsize)
 
 
 class Choice(fields.String):

@@ -1,0 +1,72 @@
+"""A result from the service behaves as one from the library."""
+
+import pytest
+
+import alphacut
+from alphacut_client import Client, ServiceError
+from tests.support.models import MAKO, example
+
+QUESTIONS = {
+    "cut": lambda result: result.cut(0.4),
+    "plans": lambda result: result.plans("lower", offset=1, limit=2),
+    "more plans than a page holds": lambda result: result.plans("lower", limit=10**6),
+    "plans of one variable": lambda result: result.plans(variables="desks"),
+    "plans of no variable": lambda result: result.plans(variables=[]),
+    "assessment": lambda result: result.assess({"tables": 50, "chairs": 100}, tolerance=1e-3),
+    "decision": lambda result: result.decision("zimmermann", goal=15_000, tolerance=1000),
+    "drivers": lambda result: result.drivers(0.5, limit=4),
+    "problem": lambda result: result.problem,
+}
+
+
+@pytest.fixture(scope="module")
+def both(service):
+    """One stored result, through the client and opened here."""
+    with Client(service.url, api_key="") as client:
+        job = client.wait(client.submit(example("product-mix")))
+        return client.result(job), service.store.results.open(job.id)
+
+
+@pytest.mark.parametrize("question", QUESTIONS)
+def test_it_gives_the_same_answers_also_after_its_client_is_closed(both, question):
+    remote, local = map(QUESTIONS[question], both)
+    assert type(remote) is type(local)
+    assert remote.to_dict() == local.to_dict()
+
+
+def test_it_reads_shows_and_exports_itself(both, tmp_path):
+    remote, local = both
+    assert isinstance(remote, alphacut.Result)
+    assert remote.support == pytest.approx(local.support)
+    assert remote.membership(15_000) == pytest.approx(local.membership(15_000))
+    assert (remote.summary(), remote._repr_html_()) == (local.summary(), local._repr_html_())
+    for name, result in (("remote.csv", remote), ("local.csv", local)):
+        result.export(tmp_path / name, table="plans")
+    assert (tmp_path / "remote.csv").read_bytes() == (tmp_path / "local.csv").read_bytes()
+
+
+def test_a_filter_may_be_longer_than_a_url(client):
+    names = [f"größe {k} & {'x' * 40}" for k in range(300)]
+    bounds = {name: {"max": [1, 2, 3]} for name in names}
+    result = client.solve(
+        {"sense": "max", "variables": bounds, "objective": dict.fromkeys(names, 1), "constraints": []}
+    )
+    assert list(result.plans(variables=names[1:]).pieces[0]["variables"]) == names[1:]
+
+
+def test_bad_arguments_raise_problem_errors(both):
+    for result in both:
+        for method, arguments in (("cut", [2]), ("plans", ["middle"]), ("assess", [{"sofas": 1}])):
+            with pytest.raises(alphacut.ProblemError):
+                getattr(result, method)(*arguments)
+        with pytest.raises(alphacut.ProblemError):
+            result.plans(limit=0)
+
+
+def test_its_formulas_outlive_the_job_but_its_plans_do_not(client):
+    job = client.wait(client.submit(MAKO))
+    result = client.result(job)
+    client.delete(job)
+    assert result.membership(779 / 3) == pytest.approx(1)
+    with pytest.raises(ServiceError, match="no job"):
+        result.cut(1)
