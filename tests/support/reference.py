@@ -122,6 +122,9 @@ def maximise(cost, rows, limits, low, high):
         highs.addRow(-math.inf, limit / size, len(used), used, row[used] / size)
     # Feasibility is settled first, so that the second run can only end optimal or unbounded.
     highs.run()
+    if highs.getModelStatus() == Status.kNotset:  # this process has already run HiGHS with more threads
+        highs.setOptionValue("threads", 0)
+        highs.run()
     if highs.getModelStatus() == Status.kInfeasible:
         return -math.inf, None
     highs.changeColsCost(count, np.arange(count, dtype=np.int32), -cost)

@@ -10,7 +10,7 @@ from alphacut.analysis.robustness import describe_robustness
 from alphacut.analysis.threshold import Threshold
 
 if TYPE_CHECKING:
-    from alphacut.results import Result
+    from alphacut.results.result import Result
 
 
 def annotate(result: "Result", check: Callable[[], None] | None = None) -> dict[str, Any]:

@@ -17,7 +17,7 @@ from alphacut.arrays import Flags, Floats
 from alphacut.display.numbers import number
 
 if TYPE_CHECKING:
-    from alphacut.results import Result
+    from alphacut.results.result import Result
 
 DEFAULT_TOLERANCE = 1e-4  # covers amounts rounded to five significant digits
 LARGEST_TOLERANCE = 0.1  # covers two significant digits; beyond that it is another plan

@@ -12,7 +12,7 @@ import numpy as np
 from alphacut.analysis.feasibility import Fit
 from alphacut.analysis.linear import NoAnswerError, least_easing, row_sizes
 from alphacut.analysis.sides import ends, gains
-from alphacut.analysis.threshold import NOISE, level_noise
+from alphacut.analysis.threshold import level_noise
 from alphacut.arrays import Floats, Ints
 from alphacut.display.numbers import number, span
 from alphacut.document.wording import listed
@@ -107,11 +107,10 @@ def _cost_level_needed(fit: Fit, t: float, deadline: float) -> float:
         return np.bincount(row, values, len(rows)).astype(float)
 
     amounts, moving = x[column], np.unique(row[fuzzy])
-    noise = NOISE * totals(np.abs(low * amounts))
     for sign, limit in ((1, high_end(limits, t)), (-1, low_end(limits, t))):
         # A row that counts as met or as tight by the tolerance has its limit moved that far.
         reach = sign * totals(ends(entries, t, (amounts < 0) == (sign > 0)) * amounts)
-        excess = sign * totals(low * amounts) - np.maximum(sign * limit, reach) - noise
+        excess = sign * totals(low * amounts) - np.maximum(sign * limit, reach)
         place = program.add_rows(np.zeros(len(moving)))
         program.add_terms(place, moving, excess[moving])
         program.add_terms(place[np.searchsorted(moving, row[fuzzy])], lift, sign * amounts[fuzzy])

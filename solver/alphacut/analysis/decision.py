@@ -15,7 +15,7 @@ from alphacut.document.wording import described, hint
 from alphacut.errors import ProblemError
 
 if TYPE_CHECKING:
-    from alphacut.results import Result
+    from alphacut.results.result import Result
 
 METHODS = ("werners", "tanaka", "zimmermann")
 

@@ -19,7 +19,8 @@ from alphacut.document.wording import described
 from alphacut.errors import ProblemError
 
 if TYPE_CHECKING:
-    from alphacut.results import Region, Result
+    from alphacut.results.records import Region
+    from alphacut.results.result import Result
 
 # The step from a breakpoint into the piece beside it: clear of rounding, and too short to change a figure.
 _STEP = 1e-7
@@ -37,14 +38,14 @@ def rank_drivers(result: "Result", alpha: float, *, limit: int | None = None) ->
         isinstance(limit, bool) or not isinstance(limit, int | np.integer) or limit < 0
     ):
         raise ProblemError("limit", f"It cannot be {described(limit)}.", "Give a whole number of at least 0.")
-    t = result.problem.generator.level(alpha)
-    levels = result._cut_levels(t)
-    if levels is None:
+    t = result._level(alpha)
+    cut, levels = result._value.cut(t), result._cut_levels(t)
+    if cut is None or levels is None:
         return Drivers(
             alpha=alpha, cut=None, note="The cut is empty: no level from here up has an optimal plan."
         )
 
-    low, high = result.cut(alpha).cut
+    low, high = cut
     model = Sensitivity(result)
     notes: list[str] = []
     lower = _end_effect(model, "lower", low, levels[0], t, notes)
@@ -105,9 +106,9 @@ def _end_effect(
 
 def _is_near(model: Sensitivity, curve: str, t: float, end: float, explained: float) -> bool:
     """Whether the curve's own value at t is the cut's end, so that no jump lies between them."""
-    piece = next((piece for piece in model.result.curves[curve] if piece.t[0] <= t <= piece.t[1]), None)
+    value = model.result._value.read(t).values[curve]
     size = max(abs(end), abs(end - model.problem.constant))
-    return piece is not None and abs(piece(t) - end) <= explained + _JUMP * size + NOISE
+    return abs(value - end) <= explained + _JUMP * size + NOISE
 
 
 def _empty_range(result: "Result", t: float) -> "Region | None":

@@ -15,7 +15,7 @@ from alphacut.analysis.sides import ends, gains
 from alphacut.analysis.threshold import Arc, Target, Threshold, level_noise
 
 if TYPE_CHECKING:
-    from alphacut.results import Result
+    from alphacut.results.result import Result
 
 
 def joint_membership(result: "Result", fit: Fit) -> float:

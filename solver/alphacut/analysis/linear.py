@@ -63,7 +63,6 @@ def least_easing(
 
     highs = highspy.Highs()
     highs.silent()
-    highs.setOptionValue("threads", 1)
     highs.setOptionValue("primal_feasibility_tolerance", _FEASIBILITY_TOLERANCE)
     highs.setOptionValue("small_matrix_value", 1e-12)  # the least that HiGHS allows
     highs.addRows(count, np.full(count, -math.inf), limits / sizes, 0, np.zeros(count, np.int32), [], [])
@@ -92,7 +91,12 @@ def least_easing(
             raise NoAnswerError(out_of_time=True)
         highs.setOptionValue("presolve", presolve)
         highs.clearSolver()
-        highs.run()
+        # HiGHS refuses one thread where the process has already run it with more; 0 takes what there is.
+        for threads in (1, 0):
+            highs.setOptionValue("threads", threads)
+            highs.run()
+            if highs.getModelStatus() != status.kNotset:
+                break
         if raised:
             raise raised[0]
         if highs.getModelStatus() == status.kOptimal:

@@ -13,7 +13,7 @@ from alphacut.errors import ProblemError
 
 if TYPE_CHECKING:
     from alphacut.problem import Problem
-    from alphacut.results import Result
+    from alphacut.results.result import Result
 
 # Far beyond any real amount, and its product with any coefficient stays finite.
 LARGEST_AMOUNT = 1e100

@@ -1,12 +1,9 @@
 """The answers of the analyses, as plain records that turn into strict JSON and back."""
 
-import math
 from dataclasses import dataclass, field, fields
 from typing import Any, Self
 
-
-def _strict(value: float) -> float | str:
-    return value if math.isfinite(value) else "Infinity" if value > 0 else "-Infinity"
+from alphacut.results.records import from_json, to_json
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,13 +33,11 @@ class Decision(_Record):
     note: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
-        best = self.best_value
-        return {**super().to_dict(), "best_value": None if best is None else _strict(best)}
+        return {**super().to_dict(), "best_value": to_json(self.best_value)}
 
     @classmethod
     def from_dict(cls, document: dict[str, Any]) -> Self:
-        best = document.get("best_value")
-        return super().from_dict({**document, "best_value": None if best is None else float(best)})
+        return super().from_dict({**document, "best_value": from_json(document["best_value"])})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,7 +68,7 @@ class Drivers(_Record):
     note: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
-        return {**super().to_dict(), "cut": self.cut and [_strict(end) for end in self.cut]}
+        return {**super().to_dict(), "cut": self.cut and [to_json(end) for end in self.cut]}
 
     @classmethod
     def from_dict(cls, document: dict[str, Any]) -> Self:

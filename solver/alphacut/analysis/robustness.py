@@ -15,7 +15,7 @@ from alphacut.document.wording import listed
 from alphacut.fuzzy import CORE_LOW, LEFT
 
 if TYPE_CHECKING:
-    from alphacut.results import Result
+    from alphacut.results.result import Result
 
 _PRICED_ALPHAS = np.arange(10, -1, -1) / 10
 

@@ -14,8 +14,8 @@ from alphacut.arrays import Flags, Floats
 from alphacut.fuzzy import CORE_HIGH, CORE_LOW, LEFT, RIGHT
 
 if TYPE_CHECKING:
-    from alphacut.results import Result
-    from alphacut.results.solution import LevelSolution
+    from alphacut.results.result import Result
+    from alphacut.results.bases import LevelSolution
 
 
 @dataclass(frozen=True)

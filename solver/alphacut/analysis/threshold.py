@@ -15,12 +15,14 @@ from numpy.polynomial import Polynomial
 from alphacut.analysis.sides import sense_sign
 from alphacut.arrays import Floats, Ints
 from alphacut.generators import Generator
+from alphacut.polynomials import stretched
+from alphacut.tolerances import EASE
 
 if TYPE_CHECKING:
-    from alphacut.results import Result
+    from alphacut.results.result import Result
 
 # Two figures that differ by less than this share are the same: the solver eases its own tests by as much.
-NOISE = 1e-9
+NOISE = EASE
 
 
 def level_noise(t: float) -> float:
@@ -68,27 +70,24 @@ class Target:
         return [t for _, t in self.generator.points] if self.generator else []
 
 
-@dataclass(frozen=True)
 class Arc:
-    """One piece, as a quotient of polynomials in u, which runs from 0 at `start` to 1 at `end`."""
+    """One piece of the threshold. Its polynomials are in u, which runs from 0 at `start` to 1 at `end`."""
 
-    start: float
-    end: float
-    numerator: Polynomial
-    denominator: Polynomial
-
-    def _u(self, t: float) -> float:
-        return (
-            min(max((t - self.start) / (self.end - self.start), 0.0), 1.0) if self.end > self.start else 0.0
-        )
+    def __init__(self, threshold: "Threshold", piece: int) -> None:
+        self._threshold, self._piece = threshold, piece
+        self.start, self.end = float(threshold.starts[piece]), float(threshold.ends[piece])
 
     def __call__(self, t: float) -> float:
-        """The value at t, and at a pole the limit from inside."""
-        u = self._u(t)
-        top, bottom = self.numerator(u), self.denominator(u)
-        if u not in (0, 1) or abs(bottom) > NOISE * np.abs(self.denominator.coef).sum():
-            return float(top / bottom) if bottom else math.inf
-        return math.copysign(math.inf, top * self.denominator(0.5))
+        return self._threshold.inward(self._threshold.curve.value(self._piece, t))
+
+    def _u(self, t: float) -> float:
+        return (t - self.start) / (self.end - self.start)
+
+    def _quotient(self) -> tuple[Polynomial, Polynomial]:
+        threshold, width = self._threshold, self.end - self.start
+        top = Polynomial(stretched(threshold.curve.numerator[self._piece], width))
+        bottom = Polynomial(stretched(threshold.curve.denominator[self._piece], width)).trim()
+        return threshold.sign * (top - threshold.constant * bottom), bottom
 
     def landmarks(self, target: Target, start: float = 0.0, end: float = math.inf) -> list[float]:
         """Levels from `start` to `end` between which value − target is monotone and keeps its sign.
@@ -99,7 +98,7 @@ class Arc:
         start, end = max(start, self.start), min(end, self.end)
         if end <= start:
             return [min(start, self.end)]
-        width, top, bottom = self.end - self.start, self.numerator, self.denominator
+        width, (top, bottom) = self.end - self.start, self._quotient()
         rise = top.deriv() * bottom - top * bottom.deriv()  # value′ · width · bottom²
         bend_top, bend_bottom = target.bend(Polynomial([self.start, width]))
         curving = (rise.deriv() * bottom - 2 * rise * bottom.deriv()) * bend_bottom
@@ -131,29 +130,20 @@ def _with_roots(function: Callable[[float], float], levels: list[float], margin:
 
 
 class Threshold:
-    """The pieces of a result's threshold curve, with bounds that spare a search most of them."""
+    """A result's threshold curve, with each piece's range of values, which spares a search most of them."""
 
     def __init__(self, result: "Result") -> None:
         self.sign, self.constant = sense_sign(result.problem), result.problem.constant
-        pieces = result.curves["threshold"]
-        self.starts, self.ends = np.array([piece.t for piece in pieces], float).reshape(-1, 2).T
-        size = max((max(len(p.numerator), len(p.denominator)) for p in pieces), default=1)
-        table = np.zeros((2, len(pieces), size))
-        for k, piece in enumerate(pieces):
-            table[0, k, : len(piece.numerator)] = piece.numerator
-            table[1, k, : len(piece.denominator)] = piece.denominator
-        top, self._bottom = table * (self.ends - self.starts)[:, None] ** np.arange(size)
-        self._top = self.sign * (top - self.constant * self._bottom)
-
-        top_range, bottom_range = _range(self._top), _range(self._bottom)
-        no_pole = bottom_range[0] * bottom_range[1] > 0
-        quotients = (top_range[:, None] / np.where(no_pole, bottom_range, 1)).reshape(4, -1)
-        self.at_least = np.where(no_pole, quotients.min(axis=0), -np.inf)
-        self.at_most = np.where(no_pole, quotients.max(axis=0), np.inf)
-        self.error = max((piece.max_error or 0.0 for piece in pieces), default=0.0)
+        self.curve = curve = result._value.curves["threshold"]
+        self.starts, self.ends, self.error = curve.start, curve.end, float(curve.error.max(initial=0))
+        self.at_least, self.at_most = np.full(len(curve), np.inf), np.full(len(curve), -np.inf)
+        if len(curve):
+            values = self.sign * (curve.segments.value - self.constant)
+            np.minimum.at(self.at_least, curve.segments.piece, values.min(axis=0))
+            np.maximum.at(self.at_most, curve.segments.piece, values.max(axis=0))
 
     def __len__(self) -> int:
-        return len(self.starts)
+        return len(self.curve)
 
     def inward(self, value: float) -> float:
         return self.sign * (value - self.constant)
@@ -166,12 +156,8 @@ class Threshold:
         """What rounding may have done to a value of this size."""
         return NOISE * size + 8 * math.ulp(self.constant)
 
-    def arc(self, k: int) -> Arc:
-        top, bottom = Polynomial(self._top[k]).trim(), Polynomial(self._bottom[k]).trim()
-        return Arc(float(self.starts[k]), float(self.ends[k]), top, bottom)
-
     def arcs(self, chosen: Ints) -> Iterator[Arc]:
-        return (self.arc(k) for k in chosen)
+        return (Arc(self, piece) for piece in chosen.tolist())
 
     def touching(self, start: float, end: float) -> Ints:
         return np.flatnonzero(
@@ -186,16 +172,4 @@ class Threshold:
 
     def best(self) -> float:
         """The supremum over all pieces."""
-        best = -math.inf
-        for k in np.argsort(-self.at_most):
-            if self.at_most[k] <= best:
-                break
-            arc = self.arc(k)
-            best = max(best, *map(arc, arc.landmarks(Target(0.0))))
-        return best
-
-
-def _range(coefficients: Floats) -> Floats:
-    """A lower and an upper bound of each row's polynomial for u from 0 to 1."""
-    first, rest = coefficients[:, 0], coefficients[:, 1:]
-    return np.array([first + np.minimum(rest, 0).sum(axis=1), first + np.maximum(rest, 0).sum(axis=1)])
+        return float(self.at_most.max(initial=-np.inf))
