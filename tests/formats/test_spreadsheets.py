@@ -199,16 +199,21 @@ def test_other_cells_settle_the_decimal_mark(cell, other, number, warns):
         (changed(">=,2.25", "minimize,"), "row 4", "Row 2 already"),
         (changed("lower bound,1", "lower bound,none"), "cell B2", "both signs"),
         (changed("lower bound,1", "lower bound,-"), "cell B5", "0 or no bound"),
+        (changed("windows", "units"), "cell C1", "heading for notes"),
         (changed("order", '"order'), "row 4", "quote"),
         (delimited([row[1:] for row in ROWS[:4]]), "cell A1", "names or coefficients"),
         (PLAN.encode() + b"generator,normal", "cell B7", "gaussian"),
     ],
-    ids=range(15),
+    ids=range(16),
 )
 def test_a_fault_in_the_layout_is_named(data, place, words):
     error = refusal(read, data)
     assert error.place == place
     assert words in str(error)
+
+
+def test_a_column_that_may_hold_sums_is_warned_of():
+    assert 'cell C1: The column "Used" is read as a variable' in read(changed("windows", "Used")).warnings[0]
 
 
 def test_constant_and_generator():

@@ -6,10 +6,13 @@ import json
 import math
 import re
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, BinaryIO
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 from alphacut.document.fields import check_choice
 from alphacut.errors import LimitError, ProblemError
+
+if TYPE_CHECKING:
+    from alphacut.results.result import Result
 
 CURVES = ("lower", "threshold", "upper")
 SHEET_ROWS = 1_048_576  # the most that Excel opens
@@ -21,7 +24,7 @@ _RUNNABLE = re.compile(r"(^|;)(?=\s*[=+\-@＝＋－＠])")
 Rows = Iterator[Sequence[Any]]  # the header first
 
 
-def export(result: Any, table: str, kind: str, *, most_plan_rows: int | None = None) -> bytes:
+def export(result: "Result", table: str, kind: str, *, most_plan_rows: int | None = None) -> bytes:
     """The table "curves", "pieces" or "plans" as a "csv" or "xlsx" file. A workbook can hold "all"."""
     if most_plan_rows is not None and table in ("plans", "all"):
         _check_plan_rows(result, most_plan_rows)
@@ -30,7 +33,7 @@ def export(result: Any, table: str, kind: str, *, most_plan_rows: int | None = N
     return file.getvalue()
 
 
-def write_export(result: Any, table: str, kind: str, file: BinaryIO) -> None:
+def write_export(result: "Result", table: str, kind: str, file: BinaryIO) -> None:
     """`export` into an open file, in little memory however many plans there are."""
     check_choice(table, "table", (*_TABLES, "all"))
     if check_choice(kind, "format", ("csv", "xlsx")) == "xlsx":
@@ -43,7 +46,7 @@ def write_export(result: Any, table: str, kind: str, file: BinaryIO) -> None:
         _write_csv(_TABLES[table](result), file)
 
 
-def _check_plan_rows(result: Any, most: int) -> None:
+def _check_plan_rows(result: "Result", most: int) -> None:
     """Judges the size by the first, middle and last plan of each curve, since reading all is the cost."""
     rows = 0
     for curve in CURVES:
@@ -59,7 +62,7 @@ def _check_plan_rows(result: Any, most: int) -> None:
         )
 
 
-def _curve_rows(result: Any) -> Rows:
+def _curve_rows(result: "Result") -> Rows:
     keys = (*CURVES, "cut_lower", "cut_upper")
     samples = result.to_dict()["samples"]
     yield ("alpha", "t", *keys)
@@ -67,7 +70,7 @@ def _curve_rows(result: Any) -> Rows:
         yield (alpha, result.generator.level(alpha), *(None if v is None else float(v) for v in values))
 
 
-def _piece_rows(result: Any) -> Rows:
+def _piece_rows(result: "Result") -> Rows:
     yield (
         "curve",
         "piece",
@@ -82,7 +85,7 @@ def _piece_rows(result: Any) -> Rows:
     )
     for curve in CURVES:
         for number, piece in enumerate(result.curves[curve], 1):
-            if piece.unbounded:
+            if piece.numerator is None or piece.denominator is None:
                 ends: Sequence[float | None] = [math.inf if piece.unbounded == "above" else -math.inf] * 2
                 formula: Sequence[str | None] = [None, None]
             else:
@@ -104,7 +107,7 @@ def _piece_rows(result: Any) -> Rows:
             )
 
 
-def _plan_rows(result: Any) -> Rows:
+def _plan_rows(result: "Result") -> Rows:
     yield ("curve", "piece", *_RANGE_HEADINGS, "variable", "value_from", "value_to", "formula", "exact")
     for curve in CURVES:
         for number, piece in enumerate(_plan_pieces(result, curve), 1):
@@ -116,7 +119,7 @@ def _plan_rows(result: Any) -> Rows:
                 yield (*start, name, *ends, formula["text"], exact)
 
 
-def _plan_pieces(result: Any, curve: str) -> Iterator[dict[str, Any]]:
+def _plan_pieces(result: "Result", curve: str) -> Iterator[dict[str, Any]]:
     offset, limit = 0, 1
     while True:
         page = result.plans(curve, offset=offset, limit=limit).to_dict()
@@ -129,7 +132,7 @@ def _plan_pieces(result: Any, curve: str) -> Iterator[dict[str, Any]]:
 
 
 _RANGE_HEADINGS = ("alpha_from", "alpha_to", "t_from", "t_to")
-_TABLES: dict[str, Callable[[Any], Rows]] = {
+_TABLES: dict[str, Callable[["Result"], Rows]] = {
     "curves": _curve_rows,
     "pieces": _piece_rows,
     "plans": _plan_rows,

@@ -44,8 +44,10 @@ _NO_BOUND = {
     "min": ("none", "free", "-inf", "-infinity", "-∞"),
     "max": ("none", "inf", "+inf", "infinity", "+infinity", "∞", "+∞"),
 }
+# Sheets made for Excel's Solver have a column that adds up each row.
+_SUM_HEADINGS = ("total", "totals", "sum", "used", "usage", "lhs", "left hand side")
 _DASHES = ("-", "—", *MINUS_SIGNS)  # how accountants write 0
-_STARTS_AS_WORD = re.compile(r"[^\W\d]")
+_LETTER = re.compile(r"[^\W\d]")
 _LONGEST_WORD = 300
 
 
@@ -135,9 +137,7 @@ class _Reader:
         if any(first - 1 in cells for _, cells in self.rows):
             return first - 1
         below = [cells[first] for _, cells in self.rows if first in cells]
-        if first in (header.relation, header.limit) or not all(
-            _STARTS_AS_WORD.match(_word(cell)) for cell in below
-        ):
+        if first in (header.relation, header.limit) or not all(_LETTER.match(_word(cell)) for cell in below):
             raise ProblemError(
                 self.sheet.place(header.row, first),
                 'No column has the heading "name", and this one could hold names or coefficients.',
@@ -169,6 +169,7 @@ class _Reader:
 
     def read(self, sense: str | None) -> Problem:
         self._check_merged_cells()
+        self._check_headings()
         for row, cells in self.rows:
             self._read_row(
                 row,
@@ -245,7 +246,7 @@ class _Reader:
         for column, cell in cells.items():
             # An unquoted 4,5 in the last number of a row spills into the next column.
             spilled = column - 1 == header.limit and self.sheet.delimiter == "," and str(cell)[:1].isdigit()
-            spilled = spilled and column in header.notes and not re.search(r"[^\W\d]", str(cell))
+            spilled = spilled and column in header.notes and not _LETTER.search(str(cell))
             if spilled or (column not in header.cells and column != self.name_column):
                 raise ProblemError(
                     self.sheet.place(row, column),
@@ -345,6 +346,24 @@ class _Reader:
             if left in self.variables and left in rows.get(top, {}) and (bottom, right) != (top, left):
                 cause = "This cell is merged with others, so it is unclear where its value belongs."
                 raise ProblemError(self.sheet.place(top, left), cause, "Unmerge it, and fill in each cell.")
+
+    def _check_headings(self) -> None:
+        """A variable may be called "units", and a column of sums may look like a variable."""
+        header = self.header
+        for column, heading in header.cells.items():
+            place = self.sheet.place(header.row, column)
+            if column in header.notes and column < header.relation:
+                below = [cells[column] for _, cells in self.rows if column in cells]
+                if below and not any(_LETTER.search(_word(cell)) for cell in below):
+                    cause = f"{_shown(heading)} is a heading for notes, but this column holds only numbers."
+                    raise ProblemError(
+                        place, cause, "Rename the variable, or move the notes to the far right."
+                    )
+            elif column in self.variables and _word(heading) in _SUM_HEADINGS:
+                self.warnings.append(
+                    f"{place}: The column {_shown(heading)} is read as a variable. "
+                    "If it adds up each row, remove it."
+                )
 
     def _hidden_parts(self) -> list[str]:
         sheet = self.sheet
