@@ -6,7 +6,7 @@ import tracemalloc
 import pytest
 
 from alphacut import LimitError
-from alphacut.formats import read, read_request
+from alphacut.formats import name_after_file, read, read_request
 from alphacut.limits import Limits
 from tests.support.problems import assert_same, refusal
 
@@ -66,6 +66,15 @@ def test_a_garbled_sign_is_blamed_on_the_encoding():
 def test_sense_and_rules_apply_to_every_format(kind):
     problem = read(FILES[kind].encode(), sense="min", rules=["costs y ±1"])
     assert (problem.sense, problem.costs[1].tolist()) == ("min", [5, 5, 1, 1])
+
+
+@pytest.mark.parametrize(
+    ("filename", "name"),
+    [("C:\\plans\\spring v1.2.mps.gz", "spring v1.2"), ("upload", None), ("a\0.lp", None), (None, None)],
+)
+def test_a_problem_can_be_named_after_its_file(filename, name):
+    assert name_after_file(PROBLEM, filename, Limits()).name == name
+    assert name_after_file(read(b"NAME own\n" + FILES["mps"].encode()), filename, Limits()).name == "own"
 
 
 def test_a_request_carries_options_and_labels():

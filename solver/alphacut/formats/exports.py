@@ -26,16 +26,10 @@ Rows = Iterator[Sequence[Any]]  # the header first
 
 def export(result: "Result", table: str, kind: str, *, most_plan_rows: int | None = None) -> bytes:
     """The table "curves", "pieces" or "plans" as a "csv" or "xlsx" file. A workbook can hold "all"."""
+    check_choice(table, "table", (*_TABLES, "all"))
     if most_plan_rows is not None and table in ("plans", "all"):
         _check_plan_rows(result, most_plan_rows)
     file = io.BytesIO()
-    write_export(result, table, kind, file)
-    return file.getvalue()
-
-
-def write_export(result: "Result", table: str, kind: str, file: BinaryIO) -> None:
-    """`export` into an open file, in little memory however many plans there are."""
-    check_choice(table, "table", (*_TABLES, "all"))
     if check_choice(kind, "format", ("csv", "xlsx")) == "xlsx":
         _write_workbook(
             {name: rows(result) for name, rows in _TABLES.items() if table in (name, "all")}, file
@@ -44,6 +38,7 @@ def write_export(result: "Result", table: str, kind: str, file: BinaryIO) -> Non
         raise ProblemError("table", "A CSV file holds only one table.", "Choose one, or export to xlsx.")
     else:
         _write_csv(_TABLES[table](result), file)
+    return file.getvalue()
 
 
 def _check_plan_rows(result: "Result", most: int) -> None:

@@ -118,6 +118,17 @@ def read_request(
     return replace(request, problem=request.problem.with_rules(rules, limits=limits))
 
 
+def name_after_file(problem: Problem, filename: str | None, limits: Limits) -> Problem:
+    """Gives a problem without a name that of its file, so that its job can be told from others.
+
+    Reading does not do this itself: a result should not depend on what a file is called.
+    """
+    stem, _, extension = re.split(r"[/\\]", filename or "")[-1].removesuffix(".gz").rpartition(".")
+    name = stem.strip()[: limits.name_length]
+    usable = name and extension and name.isprintable()  # pasted text comes under a name without an extension
+    return replace(problem, name=name) if problem.name is None and usable else problem
+
+
 def decode_rules(data: bytes, limits: Limits | None = None) -> str:
     """The text of a rules file. A garbled name needs no warning: it matches nothing, and is refused."""
     text = decode_text(data, limits or LOCAL_LIMITS)[0]
