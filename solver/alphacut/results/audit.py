@@ -10,7 +10,7 @@ from alphacut.results.bases import Bases
 from alphacut.results.curve import Curve
 from alphacut.results.value import FuzzyValue
 from alphacut.tolerances import LARGEST_RESIDUAL, POLE, ROUNDING, SLIVER
-from alphacut.tracing.covering import PROBE_SHARE
+from alphacut.tracing.covering import ILL_CONDITIONED, PROBE_SHARE
 from alphacut.tracing.walker import Effort
 
 # Levels solved afresh on each curve. The kernel has already tested each basis of a crisp matrix,
@@ -57,15 +57,20 @@ def _solve_afresh(
     }
 
 
-def _largest_break(curve: Curve, unit: float, gap: float) -> float:
+def _largest_break(value: FuzzyValue, curve: Curve, is_near: bool, unit: float, gap: float) -> float:
     """The largest relative step between finite pieces that touch, beyond what a closed gap explains."""
-    pieces, t, value = curve.segments
+    pieces, t, ends = curve.segments
     with np.errstate(invalid="ignore", divide="ignore"):
-        slope = np.abs(value[1] - value[0]) / (t[1] - t[0])
+        slope = np.abs(ends[1] - ends[0]) / (t[1] - t[0])
         explained = np.fmax(slope[1:], slope[:-1]) * (gap + POLE)
-        steps = (np.abs(value[0, 1:] - value[1, :-1]) - explained) / (unit + np.abs(value[0, 1:]))
-    touching = (t[0, 1:] == t[1, :-1]) & (t[0, 1:] > 0) & (pieces[1:] != pieces[:-1])
-    return float(steps[touching & np.isfinite(steps)].max(initial=0.0))
+        steps = (np.abs(ends[0, 1:] - ends[1, :-1]) - explained) / (unit + np.abs(ends[0, 1:]))
+    touching = (t[0, 1:] == t[1, :-1]) & (t[0, 1:] > 0) & (pieces[1:] != pieces[:-1]) & np.isfinite(steps)
+    for k in np.flatnonzero(touching & (steps > LARGEST_RESIDUAL)) if is_near else ():
+        # Where the best value equals the threshold, S(t) has no interior and can truly jump.
+        values = value.read(float(t[1, k])).values
+        room = values["upper" if value.sign > 0 else "lower"] - values["threshold"]
+        touching[k] = abs(room) > LARGEST_RESIDUAL * (unit + abs(values["threshold"]))
+    return float(steps[touching].max(initial=0.0))
 
 
 def _largest_crossing(value: FuzzyValue, unit: float) -> float:
@@ -108,13 +113,13 @@ def audit(
             for key, residual in _solve_afresh(bases, name, curve, piece, float(t), constant).items():
                 found[key] = max(found[key], residual) if residual == residual else np.inf
         if not moving:
-            found["continuity"] = max(found["continuity"], _largest_break(curve, form.value_unit, effort.gap))
+            step = _largest_break(value, curve, name == "near", form.value_unit, effort.gap)
+            found["continuity"] = max(found["continuity"], step)
     found["order"] = _largest_crossing(value, form.value_unit)
     for key, residual in found.items():
         if not residual <= LARGEST_RESIDUAL:
             raise SolveError(
                 f"The result failed its own check: {MEANINGS[key]}, by a relative {residual:.1e} where "
-                f"{LARGEST_RESIDUAL:.0e} is allowed. The model is too ill-conditioned: look for rows that are "
-                "nearly parallel, and for numbers of very different sizes in one row or column."
+                f"{LARGEST_RESIDUAL:.0e} is allowed. {ILL_CONDITIONED}"
             )
     return {**found, "widest_gap": effort.gap, "tolerance": LARGEST_RESIDUAL, "levels_checked": levels}

@@ -22,6 +22,10 @@ PROBE_SHARE = (3 - 5**0.5) / 2
 MOST_FAILED_PROBES = 200
 # How fast a search closes in on the level where feasibility ends.
 SEARCH_SHRINK = 16
+ILL_CONDITIONED = (
+    "The model is too ill-conditioned: look for rows that are nearly parallel, "
+    "and for numbers of very different sizes in one row or column."
+)
 
 
 class Gap(NamedTuple):
@@ -36,10 +40,7 @@ def probe_level(start: float, end: float) -> float:
 
 
 def trouble(t: float) -> SolveError:
-    return SolveError(
-        f"No basis passes the optimality checks near t = {t:.9g}: the model is too ill-conditioned there. "
-        "Look for rows that are nearly parallel, and for numbers of very different sizes in one row or column."
-    )
+    return SolveError(f"No basis passes the optimality checks near t = {t:.9g}. {ILL_CONDITIONED}")
 
 
 class Cover:
