@@ -6,7 +6,7 @@ from tests.support.stack import Embedded, Separate
 from tests.support.stack_faults import BUSY, BUSY_OPTIONS
 
 # Short, so that the tests need not wait.
-SETTINGS = {"slice_seconds": 0.05, "lease_seconds": 2, "max_attempts": 3}
+SETTINGS = {"slice_seconds": 0.05, "lease_seconds": 3, "max_attempts": 3, "api_processes": 1}
 
 
 @pytest.fixture(scope="session", params=["embedded", "postgresql+redis"])

@@ -12,7 +12,7 @@ from tests.support.models import MAKO
 from tests.support.stack import Embedded
 from tests.support.stack_faults import assert_unharmed, catch_in_the_middle
 from tests.support.stack_jobs import rows_of_jobs
-from tests.support.stack_servers import is_alive, wait_for
+from tests.support.stack_servers import is_alive
 
 
 def assert_refused_for_now(reply):
@@ -34,15 +34,15 @@ def test_an_absent_database_gives_503_and_costs_no_work(stack):
 
 
 @contextlib.contextmanager
-def full_disk(stack, largest_file):
-    """The processes that write a new job to disk can write no file past this many bytes."""
+def full_disk(stack):
+    """The processes that write a new job to disk cannot make room for one of a few megabytes."""
     if isinstance(stack, Embedded):
         if not hasattr(psutil.Process, "rlimit"):
             pytest.skip("this system cannot limit a running process")
         writers = stack.api_processes()
         usual = writers[0].rlimit(resource.RLIMIT_FSIZE)
         for writer in writers:
-            writer.rlimit(resource.RLIMIT_FSIZE, (largest_file, usual[1]))
+            writer.rlimit(resource.RLIMIT_FSIZE, (0, usual[1]))
         try:
             yield
         finally:
@@ -50,7 +50,7 @@ def full_disk(stack, largest_file):
                 writer.rlimit(resource.RLIMIT_FSIZE, usual)
     else:
         stack.postgres.stop()
-        stack.postgres.start(largest_file)
+        stack.postgres.start(largest_file=2**21)
         try:
             yield
         finally:
@@ -59,11 +59,13 @@ def full_disk(stack, largest_file):
 
 
 def test_a_full_disk_gives_503_and_no_half_written_job(stack):
-    large = transport(200, 500)  # about 3 MB when stored, so the disk fills after the job's own row
+    # On SQLite, the small one fails in the database and the large one already as an upload.
+    # PostgreSQL has room for the job's own row, and not for its problem.
+    problems = [MAKO, transport(100, 200)] if isinstance(stack, Embedded) else [transport(200, 500)]
     before = rows_of_jobs(stack.store)
-    with full_disk(stack, largest_file=2**21):
-        assert_refused_for_now(stack.http.post("/v1/jobs", json=large))
-        assert stack.http.get("/v1/jobs").status_code == 200
+    with full_disk(stack):
+        for problem in problems:
+            assert_refused_for_now(stack.http.post("/v1/jobs", json=problem))
+        assert stack.http.get("/healthz").status_code == 200
     assert rows_of_jobs(stack.store) == before
-    wait_for(lambda: stack.http.get("/readyz").status_code == 200, "the database")
     assert stack.ended(stack.submit(MAKO)).status == "succeeded"

@@ -6,6 +6,7 @@ import signal
 from alphacut_store import Settings
 from alphacut_worker import Broker
 from tests.support.models import MAKO
+from tests.support.stack import Embedded
 from tests.support.stack_faults import (
     BUSY,
     BUSY_OPTIONS,
@@ -110,6 +111,10 @@ def test_everything_killed_at_once_resumes(stack):
     caught = catch_in_the_middle(stack)
     just_accepted = stack.submit(MAKO)
     stack.kill_everything()
+    if isinstance(stack, Embedded):
+        # `serve` is alone on its folder, so it must not wait for a lease, however long.
+        with stack.store.database.write() as connection:
+            connection.exec_driver_sql("UPDATE parts SET due_at = due_at + 3600 WHERE status = 'running'")
     stack.start()
     assert assert_unharmed(stack, caught).attempts == 2
     assert stack.ended(just_accepted).status == "succeeded"

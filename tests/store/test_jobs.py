@@ -5,7 +5,17 @@ from functools import partial
 import pytest
 
 from alphacut import ProblemError
-from alphacut_store import Idempotency, IdempotencyError, JobNotFoundError, NoResultError, QuotaError
+from alphacut_store import (
+    Idempotency,
+    IdempotencyError,
+    JobNotFoundError,
+    NoResultError,
+    QuotaError,
+    Settings,
+    Store,
+    StoreUnavailableError,
+)
+from benchmarks.models import transport
 from tests.support.models import MAKO
 from tests.support.stack_jobs import at_once, finish, rows_of_jobs, submit
 
@@ -107,3 +117,13 @@ def test_cancel_keeps_a_result_and_delete_removes_every_row(store):
     store.jobs.delete(job.id)
     assert rows_of_jobs(store) == {}
     assert store.figures().jobs_ended == {"succeeded": 1, "failed": 0, "cancelled": 0}
+
+
+def test_sqlite_that_fills_up_in_the_middle_of_a_job_keeps_none_of_it(tmp_path):
+    with Store(Settings(data_dir=tmp_path)) as store:
+        store.migrate()
+        with store.database.read() as connection:
+            connection.exec_driver_sql("PRAGMA max_page_count = 1")  # no more pages than it has
+        with pytest.raises(StoreUnavailableError, match="full"):
+            submit(store, transport(30, 60))
+        assert rows_of_jobs(store) == {}

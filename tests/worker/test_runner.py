@@ -85,6 +85,19 @@ def test_the_sweeper_announces_exactly_the_missing_parts(store, redis):
     broker.close()
 
 
+def test_after_an_absence_of_the_database_workers_get_time_to_renew(store, tmp_path):
+    submit(store)
+    with Store(Settings(data_dir=tmp_path, lease_seconds=1e-6)) as hasty:
+        lease = hasty.leases.claim("worker")
+    sweeper = Sweeper(store, Broker(Settings(broker_url=f"redis+socket://{tmp_path}/absent")))
+    away = store.database.file.rename(tmp_path / "away")
+    sweeper.sweep()
+    away.rename(store.database.file)
+    sweeper.sweep()
+    store.leases.renew(lease)
+    assert store.figures().retries == 0
+
+
 def test_an_absent_broker_fails_a_ping_and_no_announcement(tmp_path):
     broker = Broker(Settings(broker_url=f"redis+socket://{tmp_path}/absent"))
     broker.announce(1)

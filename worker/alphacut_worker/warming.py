@@ -4,30 +4,54 @@ import fcntl
 import logging
 import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 
 log = logging.getLogger(__name__)
 
-# Loading the compiled solver takes a second or two. What takes longer is compiling it.
-COMPILE_NOTICE_SECONDS = 6.0
 # Past this, the process that compiles is taken to be stuck, and each other one compiles for itself.
 COMPILE_WAIT_SECONDS = 180.0
-_LOCK_RETRY_SECONDS = 0.05
+_LOCK_RETRY_SECONDS = 0.1
+
+
+class _NotCompiledError(Exception):
+    pass
 
 
 def load_solver() -> None:
-    """The first process of an installation compiles the solver. The others wait, and load its work."""
+    """From the cache without any lock. Where that lacks the solver, one process fills it for all."""
     from alphacut import engine
 
-    message = "compiling the solver: up to a minute, on the first start only. Jobs wait in the queue"
-    notice = threading.Timer(COMPILE_NOTICE_SECONDS, log.warning, [message])
-    with _one_at_a_time(engine.__file__):
-        notice.start()
-        try:
+    def refuse() -> None:
+        raise _NotCompiledError
+
+    def tell() -> None:
+        log.warning("compiling the solver: up to a minute, on the first start only. Jobs wait in the queue")
+
+    try:
+        with _before_compiling(refuse):
             engine.warm_up()
-        finally:
-            notice.cancel()
+    except _NotCompiledError:
+        with _one_at_a_time(engine.__file__), _before_compiling(tell):
+            engine.warm_up()
+
+
+def _before_compiling(action: Callable[[], None]) -> AbstractContextManager[object]:
+    """Calls `action` the first time that this thread finds a function missing from Numba's cache."""
+    from numba.core import event
+
+    class Listener(event.Listener):
+        thread: int | None = threading.get_ident()
+
+        def on_start(self, _: object) -> None:
+            if self.thread == threading.get_ident():
+                self.thread = None
+                action()
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    return event.install_listener("numba:compile", Listener())
 
 
 @contextmanager
