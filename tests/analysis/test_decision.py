@@ -77,6 +77,13 @@ def test_a_goal_inside_a_jump_takes_the_better_side():
     assert decision.plan == pytest.approx({"x": 5})
 
 
+def test_a_jump_just_below_the_core_gives_a_plan_from_below_it():
+    # z = 0 at α = 1, and 1 at every other level, where x = 1 / t.
+    document = model({"y": 1}, ({"y": 1, "x": [-1, 0, 0]}, "max", 0), variables={"y": {"max": 1}})
+    decision = solve(document).decision("zimmermann", goal=0.5)
+    assert 1 - 1e-6 < decision.alpha < 1 and decision.value == pytest.approx(1) == decision.plan["y"]
+
+
 def test_a_pole_meets_any_goal_and_leaves_no_best_value():
     result = solve(POLE)
     decision = result.decision("zimmermann", goal=1000)

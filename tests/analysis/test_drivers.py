@@ -6,8 +6,8 @@ import pytest
 
 from alphacut import ProblemError
 from alphacut.analysis import Drivers
-from tests.analysis.small import EMPTY, HILL, JUMP, OPEN_CORE, SHORT, model, solve
-from tests.support.crisp_data import estimates, mirror, shrink
+from tests.analysis.small import EMPTY, JUMP, OPEN_CORE, SHORT, model, solve
+from tests.support.crisp_data import estimates, shrink
 from tests.support.models import FUZZYLP, MAKO, example, random_problem
 from tests.support.reference import Level, cut_of, level_of, solve_level
 
@@ -93,12 +93,26 @@ def test_an_interval_and_an_equality_are_estimates_too():
     assert [d["side"] for d in solve(document).drivers(0.5).drivers if d["kind"] == "limit"] == ["equals"]
 
 
-def test_degeneracy_is_flagged():
-    twins = model({"x": 1}, ({"x": 1}, "max", [1, 2, 3]), ({"x": 2}, "max", [2, 4, 6]), ({"x": 1}, "max", 9))
-    drivers = solve(twins).drivers(0.5)
-    assert all(driver["one_sided"] for driver in drivers.drivers) and "degenerate" in drivers.note
+def test_degeneracy_is_flagged_where_it_reaches():
+    document = model(
+        {"x": 1, "y": 1},
+        ({"x": 1}, "max", [1, 2, 3]),
+        ({"x": 2}, "max", [2, 4, 6]),  # the first row's twin: either can take the price
+        ({"x": 1}, "max", 9),
+        ({"y": 1}, "max", [1, 2, 3]),
+    )
+    drivers = solve(document).drivers(0.5)
+    assert "degenerate" in drivers.note
+    assert {d["constraint"]: d["one_sided"] for d in drivers.drivers} == {"r0": True, "r1": True, "r3": False}
     flags = {price["constraint"]: price["one_sided"] for price in drivers.shadow_prices}
-    assert flags == {"r0": True, "r1": True, "r2": False}
+    assert flags == {"r0": True, "r1": True, "r2": False, "r3": False}
+
+
+def test_tied_plans_make_their_costs_one_sided():
+    price = [1, 2, 3]
+    document = model({"x": price, "y": price, "z": price}, ({"x": 1, "y": 1}, "max", 1), ({"z": 1}, "max", 1))
+    flags = {driver["variable"]: driver["one_sided"] for driver in solve(document).drivers(0.5).drivers}
+    assert flags["x"] and flags["y"]
 
 
 def test_cuts_that_are_empty_or_endless():
@@ -147,8 +161,8 @@ def test_shadow_prices_agree_with_differences_of_lp_solves(name, feasibility):
 def compare_with_differences(seed):
     """How many figures of one seeded problem were held against finite differences."""
     document = {**random_problem(seed, fuzzy_matrix=seed % 2), "generator": "linear"}
-    # Uneven numbers keep the problem away from the ties at which there is no derivative.
-    for k, name in enumerate(estimates(document)):
+    # Two problems in three get uneven numbers. The third keeps its ties, which must then be flagged.
+    for k, name in enumerate(estimates(document) if seed % 3 else ()):
         document = shrink(document, name, 0.05 + 0.2 * math.sin(seed + k) ** 2)
     necessary, alpha = seed % 5 == 4, 0.13 + 0.7 * math.cos(seed) ** 2
     options = {"feasibility": "necessary" if necessary else "possible", "samples": 2}
@@ -157,17 +171,19 @@ def compare_with_differences(seed):
     if drivers.cut is None or (drivers.note and "fixed" in drivers.note):
         return 0
     t = level_of(document, alpha)
-    own_level = result._cut_levels(t) == (t, t) and result.cut(alpha).status == "optimal"
+    levels = result._cut_levels(t)
 
     def ends_of(changed):
-        if own_level:
-            return [solve_level(changed, t, necessary)[1][end] for end in ("lower", "upper")]
-        return solve(changed, **options).cut(alpha).cut
+        if set(levels) <= {0, t} and result.height == 1:
+            values = {level: solve_level(changed, level, necessary)[1] for level in set(levels)}
+            if all(values.values()):
+                return values[levels[0]]["lower"], values[levels[1]]["upper"]
+        return solve(changed, **options).cut(alpha).cut or (math.nan, math.nan)
 
     compared = 0
     flagged = {name for name, d in zip(moves(drivers), drivers.drivers, strict=True) if d["one_sided"]}
-    for name in list(estimates(document))[seed % 2 :: 2]:
-        if name not in flagged and (name in moves(drivers) or not flagged):
+    for name in list(estimates(document))[seed // 2 % 2 :: 2]:
+        if name not in flagged:
             expected = difference(document, name, ends_of)
             assert moves(drivers).get(name, (0, 0)) == pytest.approx(expected, rel=1e-3, abs=1e-3), (
                 seed,

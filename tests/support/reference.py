@@ -120,7 +120,7 @@ def maximise(cost, rows, limits, low, high):
         used = np.flatnonzero(row).astype(np.int32)
         size = abs(row).max() or 1  # the tolerances of HiGHS are absolute
         highs.addRow(-math.inf, limit / size, len(used), used, row[used] / size)
-    # Feasibility is settled first, so that the second run can only end optimal or unbounded.
+    # Feasibility is settled first: HiGHS cannot always tell an empty model from an unbounded one.
     highs.run()
     if highs.getModelStatus() == Status.kNotset:  # this process has already run HiGHS with more threads
         highs.setOptionValue("threads", 0)
@@ -138,6 +138,8 @@ def maximise(cost, rows, limits, low, high):
         if status in (Status.kUnbounded, Status.kUnboundedOrInfeasible):
             return math.inf, None
         highs.clearSolver()
+    if status == Status.kInfeasible:  # the first run found a plan only within its tolerance
+        return -math.inf, None
     raise AssertionError(f"the reference solve ended as {highs.modelStatusToString(status)}")
 
 

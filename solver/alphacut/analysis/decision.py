@@ -9,7 +9,7 @@ import numpy as np
 from alphacut.analysis.arguments import checked
 from alphacut.analysis.plans import threshold_plan
 from alphacut.analysis.records import Decision
-from alphacut.analysis.threshold import Target, Threshold
+from alphacut.analysis.threshold import NOISE, Target, Threshold
 from alphacut.display.numbers import number, numbers, span
 from alphacut.document.wording import described, hint
 from alphacut.errors import ProblemError
@@ -96,8 +96,12 @@ def _first_met(curve: Threshold, target: Target) -> tuple[float, float] | None:
     hopeful = curve.at_most >= target.values(curve.ends) - slack
     for arc in curve.arcs(np.flatnonzero(hopeful)):
         for t in arc.landmarks(target):
-            if arc(t) >= target(t) - slack:
-                return t, max(arc(t), curve(t)) if t in (arc.start, arc.end) else arc(t)
+            if arc(t) < target(t) - slack:
+                continue
+            if t == 0 and arc(t) > curve(t) + slack + curve.error and arc(t) < math.inf:
+                # The curve jumps just below α = 1, where it has a value of its own.
+                t = min(NOISE, arc.end)
+            return t, max(arc(t), curve(t)) if t in (arc.start, arc.end) else arc(t)
     return None
 
 

@@ -52,9 +52,9 @@ def rank_drivers(result: "Result", alpha: float, *, limit: int | None = None) ->
     upper = _end_effect(model, "upper", high, levels[1], t, notes)
     moves = np.array([lower.shrinking, upper.shrinking])
     moves[np.abs(moves) <= NOISE * np.abs(moves).max(initial=0)] = 0
-    moving = np.flatnonzero(moves.any(axis=0))
-    ranked = moving[np.argsort(moves[1, moving] - moves[0, moving], kind="stable")]
     one_sided = lower.one_sided | upper.one_sided
+    moving = np.flatnonzero(moves.any(axis=0) | one_sided)
+    ranked = moving[np.argsort(moves[1, moving] - moves[0, moving], kind="stable")]
     drivers = [
         {**_name(model, k), "lower": a, "upper": b, "narrowing": a - b, "one_sided": bool(one_sided[k])}
         for k, (a, b) in zip(ranked[:limit].tolist(), moves.T[ranked[:limit]].tolist(), strict=True)
@@ -73,7 +73,7 @@ def _end_effect(
 ) -> Effect:
     """The effect on the end of the cut at t that `curve` reaches at the level `reached`."""
     if math.isinf(end):
-        notes.append(f"The cut has no {curve} end, so only the other one counts.")
+        notes.append(f"The cut has no {curve} end, and no estimate moves it.")
         return model.none()
     step = _STEP * max(1.0, reached)
     if reached == 0 or t - reached <= step:
@@ -101,7 +101,7 @@ def _end_effect(
         f"The {curve} end lies where its curve begins, ends or jumps, and its figures hold that level fixed."
     )
     fixed = next(iter(beside.values()), None) or model.of_curve(curve, reached) or model.none()
-    return replace(fixed, one_sided=np.ones(model.count, bool))
+    return replace(fixed, one_sided=fixed.one_sided | (fixed.shrinking != 0))
 
 
 def _is_near(model: Sensitivity, curve: str, t: float, end: float, explained: float) -> bool:
@@ -160,11 +160,9 @@ def _shadow_prices(model: Sensitivity, t: float, notes: list[str]) -> list[dict[
     is_first = model.estimate_of_side == np.arange(sides.count)
     shown = np.flatnonzero(is_first & (~sides.is_bound | ((prices != 0) & ~sides.is_sign_bound())))
     shown = shown[np.lexsort((sides.owner[shown], prices[shown] == 0))]
-    # A limit with room to spare is worth nothing, however degenerate the rest is.
-    terms = sides.level_entries(t, model.necessary) * solution.x[sides.column]
-    room = sides.level_limits(t, model.necessary) - sides.sums(terms)
-    one_sided = solution.primal_degenerate & ((room <= _STEP * sides.sums(np.abs(terms))) | (prices != 0))
-    one_sided[model.estimate_of_side[one_sided]] = True
+    one_sided = np.bincount(
+        model.estimate_of_side, model.doubts("threshold", t, solution).prices, sides.count
+    )
     return [
         {
             **sides.describe(k, join_equality=True),

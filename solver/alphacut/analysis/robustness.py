@@ -12,7 +12,7 @@ from alphacut.analysis.threshold import Threshold, level_noise
 from alphacut.arrays import Ints
 from alphacut.display.numbers import number
 from alphacut.document.wording import listed
-from alphacut.fuzzy import CORE_LOW, LEFT
+from alphacut.fuzzy import CORE_LOW, LEFT, is_fuzzy
 
 if TYPE_CHECKING:
     from alphacut.results.result import Result
@@ -26,16 +26,12 @@ def describe_robustness(result: "Result", check: Callable[[], None] | None = Non
     # H(t) only shrinks, so the levels without a plan are one range at the end.
     empty = next((region for region in result.regions if region.status == "infeasible"), None)
     if empty is None:
-        lowest, conflicts, text = (
-            result.alpha_min,
-            [],
-            f"There are robust plans down to α = {number(result.alpha_min)}.",
-        )
-    else:
-        lowest = None if empty is result.regions[0] else generator.alpha(empty.t[0])
-        conflicts, cause = _conflicts(Sides(result.problem), empty.t, lowest is None, check)
-        where = "at any level" if lowest is None else f"below α = {number(lowest)}"
-        text = f"There is no robust plan {where}{cause}."
+        text = f"There are robust plans down to α = {number(result.alpha_min)}."
+        return {"alpha": result.alpha_min, "text": text, "conflicts": [], "price": _prices(result)}
+    lowest = None if empty is result.regions[0] else generator.alpha(empty.t[0])
+    conflicts, cause = _conflicts(Sides(result.problem), empty.t, lowest is None, check)
+    where = "at any level" if lowest is None else f"below α = {number(lowest)}"
+    text = f"There is no robust plan {where}{cause}."
     return {"alpha": lowest, "text": text, "conflicts": conflicts, "price": _prices(result)}
 
 
@@ -50,10 +46,14 @@ def _conflicts(
         if weights is None:
             return [], ", and the rows that cause this were not found within the time allowed for it"
         chosen = np.flatnonzero((weights > 0) & ~sides.is_sign_bound())
-    chosen = chosen[np.argsort(sides.owner[chosen], kind="stable")]
+    # The estimates come first, since the sentence names only a few.
+    is_crisp = ~(is_fuzzy(sides.limits) | sides.has_fuzzy_entries())
+    chosen = chosen[np.lexsort((sides.owner[chosen], is_crisp[chosen]))]
     described = (sides.describe(k, join_equality=True) for k in chosen.tolist())
     conflicts = list({tuple(side.items()): side for side in described}.values())
-    names = list(dict.fromkeys(side.get("constraint", side.get("variable")) for side in conflicts))
+    names = list(
+        dict.fromkeys(side["constraint" if "constraint" in side else "variable"] for side in conflicts)
+    )
     if sides.is_equality[sides.owner[chosen]].all() and (alone or len(names) == 1):
         return (
             conflicts,
@@ -61,7 +61,10 @@ def _conflicts(
         )
     if alone:
         return conflicts, f": the min can lie above the max ({listed(names)})"
-    return conflicts, f": {listed(names)} cannot {'hold' if len(names) == 1 else 'all hold'} for all data"
+    return (
+        conflicts,
+        f": {listed(names)} cannot {'hold' if len(names) == 1 else 'hold together'} for all data",
+    )
 
 
 def _crossed(sides: Sides, edge: float, from_the_start: bool) -> Ints:

@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from alphacut.analysis.degeneracy import TIGHT, Doubts, find_doubts
 from alphacut.analysis.sides import Sides, ends
 from alphacut.arrays import Flags, Floats
-from alphacut.fuzzy import CORE_HIGH, CORE_LOW, LEFT, RIGHT
+from alphacut.fuzzy import CORE_HIGH, CORE_LOW, LEFT, RIGHT, is_fuzzy
 
 if TYPE_CHECKING:
-    from alphacut.results.result import Result
     from alphacut.results.bases import LevelSolution
+    from alphacut.results.result import Result
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,8 @@ class Sensitivity:
         self.result, self.problem = result, result._solved
         self.sides = Sides(self.problem)
         self.necessary = result.options.feasibility == "necessary"
+        self.has_fuzzy_costs = bool(is_fuzzy(self.problem.costs).any())
+        self.near_curve = "lower" if self.problem.sense == "max" else "upper"  # the one with the extra row
         self.first_side = len(self.problem.costs)
         self.first_entry = self.first_side + self.sides.count
         self.count = self.first_entry + len(self.problem.entries)
@@ -58,44 +61,61 @@ class Sensitivity:
             solution.d_row_min, solution.d_row_max, solution.d_variable_min, solution.d_variable_max
         )
 
+    def doubts(self, curve: str, t: float, solution: "LevelSolution") -> Doubts:
+        extra_row = None
+        if curve == self.near_curve:
+            hopeful, x = ends(self.problem.costs, t, self._takes_high_costs(hopeful=True)), solution.x
+            threshold = self.result._value.read(t).values["threshold"] - self.problem.constant
+            if solution.d_threshold or abs(hopeful @ x - threshold) <= TIGHT * (np.abs(hopeful) @ np.abs(x)):
+                extra_row = hopeful
+        return find_doubts(self.sides, t, self.necessary, solution, self.prices(solution), extra_row)
+
     def of_curve(self, curve: str, t: float) -> Effect | None:
         """The effect on a curve at the fixed level t, or None where it is not finite."""
+        if not self.has_fuzzy_costs:
+            curve = "threshold"
         solution = self.result._solution(curve, t)
         if solution is None:
             return None
-        is_hopeful = curve == ("upper" if self.problem.sense == "max" else "lower")
-        effect = self.of_room(self.sides.sign * self.prices(solution), solution.x, t)
-        effect = effect.plus(1, self._of_costs(solution.x, t, is_hopeful))
-        effect.one_sided[: self.first_side] = solution.dual_degenerate
-        effect.one_sided[self.first_side :] = solution.primal_degenerate
-        effect.one_sided[self.first_entry :] |= solution.dual_degenerate
-        if curve != "threshold" and solution.d_threshold:
+        x, doubts = solution.x, self.doubts(curve, t, solution)
+        effect = self.of_room(self.sides.sign * self.prices(solution), x, t, doubts)
+        effect = effect.plus(1, self._of_costs(x, t, curve not in ("threshold", self.near_curve), doubts))
+        if solution.d_threshold or doubts.extra_price:
             # The extra row holds the plan's hopeful value to the threshold, and both of them move.
             threshold = self.of_curve("threshold", t) or self.none()
-            row = threshold.plus(-1, self._of_costs(solution.x, t, hopeful=True))
+            row = threshold.plus(-1, self._of_costs(x, t, True, doubts))
             effect = effect.plus(solution.d_threshold, row)
-            effect.one_sided[:] |= solution.primal_degenerate
+            effect.one_sided[:] |= row.one_sided | (doubts.extra_price & (row.shrinking != 0))
         return effect
 
-    def of_room(self, weights: Floats, x: Floats, t: float) -> Effect:
+    def of_room(self, weights: Floats, x: Floats, t: float, doubts: Doubts | None = None) -> Effect:
         """The effect on a weighted sum of the room b − a·x that a plan leaves in each side."""
         sides, effect = self.sides, self.none()
+        doubts = doubts or Doubts(np.zeros(sides.count, bool), np.zeros(len(x), bool), False)
         shrinking, rates = _motions(sides.limits, t, not self.necessary)
-        np.add.at(effect.shrinking, self.first_side + self.estimate_of_side, weights * shrinking)
+        estimates = self.first_side + self.estimate_of_side
+        np.add.at(effect.shrinking, estimates, weights * shrinking)
+        effect.one_sided[estimates[doubts.prices & (shrinking != 0)]] = True
         slope = weights @ rates
 
-        loads = -weights[sides.side] * x[sides.column]
-        used = np.flatnonzero((loads != 0) & (sides.source >= 0))
+        may_count = ((weights != 0) | doubts.prices)[sides.side] & ((x != 0) | doubts.amounts)[sides.column]
+        used = np.flatnonzero(may_count & (sides.source >= 0))
+        side, column, estimates = sides.side[used], sides.column[used], self.first_entry + sides.source[used]
+        loads = -weights[side] * x[column]
         shrinking, rates = _motions(sides.entries[used], t, sides.takes_high_entries(self.necessary)[used])
-        np.add.at(effect.shrinking, self.first_entry + sides.source[used], loads[used] * shrinking)
-        return Effect(effect.shrinking, float(slope + loads[used] @ rates), effect.one_sided)
+        np.add.at(effect.shrinking, estimates, loads * shrinking)
+        effect.one_sided[estimates[(doubts.prices[side] | doubts.amounts[column]) & (shrinking != 0)]] = True
+        return Effect(effect.shrinking, float(slope + loads @ rates), effect.one_sided)
 
-    def _of_costs(self, x: Floats, t: float, hopeful: bool) -> Effect:
+    def _takes_high_costs(self, hopeful: bool) -> Flags:
+        return self.problem._nonpositive != (hopeful == (self.problem.sense == "max"))
+
+    def _of_costs(self, x: Floats, t: float, hopeful: bool, doubts: Doubts) -> Effect:
         """The effect on a plan's value under the best or the worst prices."""
-        takes_high = self.problem._nonpositive != (hopeful == (self.problem.sense == "max"))
-        shrinking, rates = _motions(self.problem.costs, t, takes_high)
+        shrinking, rates = _motions(self.problem.costs, t, self._takes_high_costs(hopeful))
         effect = self.none()
         effect.shrinking[: self.first_side] = shrinking * x
+        effect.one_sided[: self.first_side] = doubts.amounts & (shrinking != 0)
         return Effect(effect.shrinking, float(rates @ x), effect.one_sided)
 
 

@@ -109,6 +109,6 @@ class Sides:
         else:
             key, name = "constraint", self.problem.constraint_names[owner]
         if join_equality and self.is_equality[owner]:
-            return {key: name, "side": "equals", "label": f"value of {name}"}
+            return {key: name, "side": "equals", "label": f"limit of {name}"}
         side = "max" if self.sign[k] > 0 else "min"
         return {key: name, "side": side, "label": f"{side} of {name}"}

@@ -1,0 +1,106 @@
+"""Which prices and which amounts of a degenerate solution could be others.
+
+Real models are nearly always degenerate somewhere, but most of their figures are not affected. A price
+can vary only along a dependency among the tight rows, and an amount only along a direction that no
+priced row notices. A random vector, projected on those null spaces, shows where they reach.
+"""
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from alphacut.analysis.linear import row_sizes
+from alphacut.analysis.sides import Sides
+from alphacut.arrays import Flags, Floats
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+    from alphacut.results.bases import LevelSolution
+
+TIGHT = 1e-8  # room below this share of a side's terms is none: ten times the solver's ease
+_SHIFT = 1e-12  # makes M·Mᵀ regular, and takes singular values below its root for zero
+_PROJECTIONS = 4  # each removes most of what the shift left of the range
+_REACHED = 1e-8  # of a projected vector whose entries were about 1
+_MOST_PRODUCTS = 20_000_000  # beyond this M·Mᵀ is too dense to factor, and everything is marked
+
+
+class Doubts(NamedTuple):
+    """What may vary: each side's price, each variable's amount, and the extra row's price."""
+
+    prices: Flags
+    amounts: Flags
+    extra_price: bool
+
+
+def find_doubts(
+    sides: Sides,
+    t: float,
+    necessary: bool,
+    solution: "LevelSolution",
+    prices: Floats,
+    extra_row: Floats | None,
+) -> Doubts:
+    """`extra_row` holds the coefficients of the extra row, where the curve has one and it is tight."""
+    from scipy.sparse import csr_array, vstack
+
+    x, count = solution.x, sides.count
+    if not (solution.primal_degenerate or solution.dual_degenerate):
+        return Doubts(np.zeros(count, bool), np.zeros(len(x), bool), False)
+    entries, limits = sides.level_entries(t, necessary), sides.level_limits(t, necessary)
+    terms = entries * x[sides.column]
+    tight = (limits - sides.sums(terms) <= TIGHT * sides.sums(np.abs(terms))) | (prices != 0)
+    # Two crisp sides that are both tight are one equation, whose price may have either sign.
+    above, below = sides.pairs()
+    closed = tight[above] & tight[below] & ~sides.has_fuzzy_entries()[above]
+    above, below = above[closed], below[closed]
+    held = prices != 0
+    held[above] = True
+    tight[below] = held[below] = False
+
+    matrix = csr_array((entries, (sides.side, sides.column)), (count, len(x)))
+    matrix = vstack([matrix, csr_array([np.zeros(len(x)) if extra_row is None else extra_row])], format="csr")
+    tight, held = np.append(tight, extra_row is not None), np.append(held, solution.d_threshold != 0)
+    is_bound = np.append(sides.is_bound, False)
+
+    def split(chosen: Flags) -> tuple[Flags, Flags]:
+        """The chosen rows, and the variables that no chosen bound holds."""
+        free = np.ones(len(x), bool)
+        free[sides.owner[(chosen & is_bound)[:count]] - sides.constraints] = False
+        return chosen & ~is_bound, free
+
+    varies, amounts = np.zeros(count + 1, bool), np.zeros(len(x), bool)
+    if solution.primal_degenerate:
+        rows, free = split(tight)
+        varies[rows] = _null_support(matrix[rows][:, free], left=True)
+        touched = abs(matrix[varies]).sum(axis=0) > 0
+        bounds = np.flatnonzero(tight & is_bound)
+        varies[bounds] = touched[sides.owner[bounds] - sides.constraints]
+        varies[below] = varies[above]
+    if solution.dual_degenerate:
+        rows, free = split(held)
+        amounts[free] = _null_support(matrix[rows][:, free], left=False)
+    return Doubts(varies[:count], amounts, bool(varies[count]))
+
+
+def _null_support(matrix: "csr_array", left: bool) -> Flags:
+    """The places at which some y with y·M = 0 (`left`), or some d with M·d = 0, is not zero."""
+    from scipy.sparse import eye_array
+    from scipy.sparse.linalg import splu
+
+    rows, columns = matrix.shape
+    size = rows if left else columns
+    scaled = matrix.tocoo()
+    if not scaled.nnz or np.square(np.bincount(scaled.col)).sum() > _MOST_PRODUCTS:
+        return np.ones(size, bool)
+    for places, count in ((scaled.row, rows), (scaled.col, columns)):
+        scaled.data = scaled.data / row_sizes(places, scaled.data, count)[places]
+    scaled = scaled.tocsr()
+    try:
+        solve = splu((scaled @ scaled.T + _SHIFT * eye_array(rows)).tocsc()).solve
+    except RuntimeError:  # singular even so
+        return np.ones(size, bool)
+    vector = np.random.default_rng(0).uniform(1, 2, size)
+    for _ in range(_PROJECTIONS):
+        vector = _SHIFT * solve(vector) if left else vector - scaled.T @ solve(scaled @ vector)
+    return np.abs(vector) > _REACHED
