@@ -106,5 +106,6 @@ def _without_request_text(record: logging.LogRecord) -> bool:
     if str(record.msg).startswith(("Invalid request from", "Error handling request")):
         record.msg, record.args = re.split(": | %s", str(record.msg))[0], ()
     if record.exc_info and isinstance(record.exc_info[1], BlockingIOError):
-        record.msg, record.args, record.exc_info = "Dropped a client that stalled.", (), None
+        record.msg, record.args, record.exc_info = "dropped a client that stalled", (), None
+        record.levelno, record.levelname = logging.WARNING, "WARNING"
     return True

@@ -1,6 +1,5 @@
 """Every error as an RFC 9457 document that names the place, the cause and the remedy."""
 
-import errno
 import logging
 import re
 from collections.abc import Mapping
@@ -24,7 +23,6 @@ from alphacut_worker import BrokerUnavailableError
 
 PROBLEM_JSON = "application/problem+json"
 RETRY_SECONDS = 1  # what a busy or unavailable service asks for; clients back off further themselves
-_DISK_FULL = (errno.ENOSPC, errno.EDQUOT)
 
 log = logging.getLogger(__name__)
 
@@ -118,8 +116,8 @@ def _outage(error: Exception) -> Refusal | None:
             return unavailable("The database is not available: it is absent, locked or full.")
         case BrokerUnavailableError():
             return unavailable("The broker is not available.")
-        case OSError() if error.errno in _DISK_FULL:
-            return unavailable("The service's disk is full.")
+        case OSError():  # the temporary files of a large body or a workbook
+            return unavailable("The service cannot write a temporary file: its disk may be full.")
     return None
 
 

@@ -14,7 +14,7 @@ from alphacut import Problem, ProblemError
 from alphacut.document import check_labels, parse_json
 from alphacut.document.encoding import decode_unicode
 from alphacut.document.fields import check_keys, check_object
-from alphacut.formats import read_request
+from alphacut.formats import name_after_file, read_request
 from alphacut.formats.packing import decode_text
 from alphacut.limits import Limits
 from alphacut.options import Options
@@ -57,8 +57,9 @@ def read_submission(body: bytes, query: dict[str, Any], limits: Limits) -> Submi
     )
     options = {**found.options, **_json_object(query, "options", limits)}
     labels = {**found.labels, **_json_object(query, "labels", limits)}
+    problem = name_after_file(found.problem, filename, limits)
     return Submission(
-        found.problem, Options.from_dict(options, found.problem, limits=limits), check_labels(labels, limits)
+        problem, Options.from_dict(options, problem, limits=limits), check_labels(labels, limits)
     )
 
 

@@ -39,7 +39,7 @@ def test_a_submission_gives_its_job_and_where_to_find_it(http):
         {"content": json.dumps(MAKO).encode("utf-16")},
         {"content": [BODY[:50], BODY[50:]]},
         {"content": BODY + b" " * 1_000_000},
-        {"files": {"file": ("mako.json.gz", gzip.compress(BODY))}},
+        {"files": {"file": ("upload", gzip.compress(BODY))}},
         {"files": {"file": (None, BODY)}, "data": {"rules": "", "sense": "", "options": ""}},
     ],
     ids=["json", "raw", "curl", "encoded", "gzip", "utf-16", "chunked", "large", "upload", "blank fields"],
@@ -49,7 +49,7 @@ def test_every_way_of_sending_gives_the_same_problem(http, sent):
 
 
 def test_a_whole_form_may_be_gzipped(http):
-    form = http.build_request("POST", "/v1/jobs", files={"file": ("m.json", BODY)})
+    form = http.build_request("POST", "/v1/jobs", files={"file": ("upload", BODY)})
     headers = {"Content-Type": form.headers["Content-Type"], "Content-Encoding": "gzip"}
     reply = http.post("/v1/jobs", content=gzip.compress(form.read()), headers=headers)
     assert understood(http, reply) == Problem.from_dict(MAKO).to_dict()
@@ -72,6 +72,12 @@ def test_a_model_file_takes_rules_from_the_form_the_query_or_a_file(http):
         job, problem = accepted(reply), understood(http, reply)
         assert (job["options"]["samples"], job["labels"], len(job["notes"])) == (5, {"site": "Köln"}, 1)
         assert (problem["sense"], problem["objective"]["windows"]) == ("min", {"center": 5, "spread": 0.5})
+
+
+def test_an_upload_without_a_name_is_listed_by_its_files(http):
+    assert accepted(http.post("/v1/jobs", files={"file": ("spring plan.lp", LP)}))["name"].startswith(
+        "spring plan"
+    )
 
 
 def test_integers_are_refused_unless_relaxed(http):
