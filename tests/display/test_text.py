@@ -42,7 +42,11 @@ def test_close_numbers_are_told_apart_but_rounding_error_is_not():
         (MAKO, "The optimal value is most likely 259.667, and can range from 75.7222 to 338.5."),
         (shapes.CRISP, "The optimal value is 6 at every level."),
         (shapes.one_variable(limit={"low": 2, "high": 3}), "The optimal value is 3 at every level."),
-        (shapes.OPEN_ABOVE, "The optimal value is most likely 3, and can range from -∞ to ∞."),
+        (
+            shapes.OPEN_ABOVE,
+            "The optimal value is most likely 3, and can range from -∞ to ∞. "
+            "Above α = 0.5, the range is finite.",
+        ),
         (
             shapes.POLE,
             "The optimal value is most likely 1, and can range from 1 to ∞. "

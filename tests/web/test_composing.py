@@ -37,7 +37,7 @@ def test_from_upload_to_slider_to_download(home):
     home.get_by_role("button", name="costs ±10%").click()
     solve(home)
     expect(home.locator("#headline")).to_contain_text("most likely 36")
-    expect(home.locator("#job .notice.info")).to_contain_text("2 costs")
+    expect(home.locator("#job .notes")).to_contain_text("2 costs")
 
     home.get_by_role("slider").fill("0.25")
     expect(home.locator("#cut .threshold")).to_contain_text("33.3")
@@ -129,9 +129,10 @@ def test_robust_and_ranking_options_reach_the_solver(home):
     home.get_by_label("Level α of the cut").fill("0.25")
     solve(home)
     # The ranked cost is 3.5, and the limit that always holds is 8.
-    expect(home.locator("#headline")).to_contain_text("guarantees at least 28")
+    expect(home.locator("#headline")).to_contain_text("guarantees at least 28 at the ranked costs")
     expect(home.locator("#ranking")).to_contain_text("most likely 20, possibly 10 to 40")
-    expect(home.get_by_role("row").filter(has_text="28").last).to_have_text("0287")
+    prices = home.get_by_role("table").filter(has_text="Guaranteed value")
+    expect(prices.get_by_role("row").last.get_by_role("cell")).to_have_text(["0", "28", "7"])
 
 
 def test_a_key_is_asked_for_and_a_waiting_job_is_cancelled_and_deleted(page, tmp_path):

@@ -107,9 +107,12 @@ def test_the_decision_is_marked_on_the_curve(show):
 
 
 def test_drivers_are_a_tornado_that_follows_the_slider(show):
-    page = show(
-        shapes.BREAK | {"variables": {"doors": {"max": 4}}, "objective": {"doors": [2, 3, 4], "windows": 1}}
-    )
+    problem = shapes.BREAK | {
+        "variables": {"doors": {"max": 4}},
+        "objective": {"doors": [2, 3, 4], "windows": [0.75, 1, 1.25]},
+        "constraints": [{"name": "labour", "terms": {"doors": 1, "windows": 1}, "max": 10}],
+    }
+    page = show(problem)
     open_tab(page, "Drivers")
     page.get_by_role("slider").fill("0.8")
     expect(page.locator("#drivers h3").first).to_contain_text("α = 0.8")
@@ -120,8 +123,8 @@ def test_drivers_are_a_tornado_that_follows_the_slider(show):
     figures = [float(row.locator("td").last.inner_text()) for row in rows.all()]
     assert widths[0] > widths[1] > 0
     assert widths[0] / widths[1] == pytest.approx(figures[0] / figures[1], rel=0.01)
-    prices = page.get_by_role("region", name="Shadow prices")
-    expect(prices.locator("tr", has_text="labour").locator("td").last).to_have_text("1")
+    prices = page.get_by_role("group", name="Shadow prices")
+    expect(prices.locator("tr", has_text="labour").locator("td").last).to_have_text("0.95")
 
 
 def test_plans_as_formulas_say_what_changes(show):
@@ -163,6 +166,12 @@ def test_1500_pieces_make_a_small_page_and_a_dragged_slider_few_requests(show):
     }""")
     expect(page.locator("#plan")).to_contain_text("10 of 150 rows")
     assert len(asked) == 2
+
+    page.get_by_label("Exact level α").fill("0.4321")
+    page.keyboard.press("Enter")
+    open_tab(page, "Plans")
+    page.get_by_role("button", name="Go to the slider's level").click()
+    expect(page.locator("#plan-formulas h3").first).to_have_text("α from 0.432667 to 0.432")
 
 
 def test_names_stay_text_and_nothing_overflows_a_phone(show):

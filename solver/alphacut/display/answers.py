@@ -112,7 +112,7 @@ def _label(figure: Document) -> str:
 
 def assessment_blocks(found: Document) -> list[Block]:
     rows = [
-        ("feasibility", number(found["feasibility"]), "the highest α at which it can be met"),
+        ("feasibility", number(found["feasibility"]), "the highest α at which it meets the limits"),
         ("membership", number(found["membership"]), "the highest α at which it is α-optimal"),
         ("Buckley's", number(found["buckley_membership"]), "the highest α at which it can be the best"),
     ]

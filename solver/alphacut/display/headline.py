@@ -66,21 +66,31 @@ def _guarantee(result: "Result") -> str:
     value = last(last.t[1])
     if not math.isfinite(value):
         return "Its plans are robust: they stay feasible for all data in the cut."
+    ranked = " at the ranked costs" if result.options.ranking is not None else ""
     return (
         f"A robust plan, feasible for all data down to α = {number(last.alpha[1])}, "
-        f"guarantees {'at least' if result.sense == 'max' else 'at most'} {number(value)}."
+        f"guarantees {'at least' if result.sense == 'max' else 'at most'} {number(value)}{ranked}."
     )
 
 
 def _lower_down(result: "Result", reasons: dict[str, str]) -> str:
-    """The first range below the height that has no optimum."""
+    """The first range below the height that has no optimum, or else no finite cut."""
     regions = result.regions
     start = next(k for k, region in enumerate(regions) if region.status == "optimal")
     later = [region for region in regions[start:] if region.status != "optimal"]
     if not later:
-        return ""
+        return _finite_range(result)
     top, bottom = numbers(*later[0].alpha)
     where = f"Below α = {top}" if later[0] is regions[-1] else f"From α = {top} down to {bottom}"
     return (
         f"{where}, {reasons[later[0].status]}{', and further ranges have no optimum' if later[1:] else ''}."
     )
+
+
+def _finite_range(result: "Result") -> str:
+    membership = result.to_dict()["membership"]
+    ends = [
+        (membership[side]["value"][side], membership[side]["alpha"][side]) for side in (0, -1) if membership
+    ]
+    endless = max((alpha for value, alpha in ends if math.isinf(float(value))), default=result.height)
+    return f"Above α = {number(endless)}, the range is finite." if endless < result.height else ""

@@ -101,21 +101,28 @@ def _draw_curves(
         axes.set_yticks([])
     for status, (colour, hatch) in _REGIONS.items():
         for k, region in enumerate(region for region in result.regions if region.status == status):
-            style = {"facecolor": (colour, 0.1), "edgecolor": (colour, 0.4), "linewidth": 0, "hatch": hatch}
+            style: dict[str, Any] = {
+                "facecolor": (colour, 0.1),
+                "edgecolor": (colour, 0.4),
+                "linewidth": 0,
+                "hatch": hatch,
+            }
             axes.axvspan(*region.alpha, label=None if k else status, **style)
+    single = result.curves["lower"] == result.curves["upper"]  # as with crisp costs
     for name, colour in _CURVES.items():
-        if not lines[name]:
+        if not lines[name] or (single and name != "threshold"):
             continue
         # A gap after each piece, so that no line is drawn across a jump.
         alphas, values = np.array([point for line in lines[name] for point in (*line, (np.nan, np.nan))]).T
         endless = any(piece.unbounded for piece in result.curves[name])
+        label = "threshold = lower = upper" if single else name
         axes.plot(
             alphas,
             _drawable(values, limits),
             color=colour,
-            linewidth=1.6 if name == "threshold" else 2.4,
+            linewidth=2,
             solid_capstyle="round",
-            label=f"{name} (infinite where not drawn)" if endless else name,
+            label=f"{label} (infinite where not drawn)" if endless else label,
         )
         if len(lines[name]) <= _MARKED_PIECES:
             ends = [end for line in lines[name] for end in (line[0], line[-1])]

@@ -23,14 +23,17 @@ def summary_blocks(result: "Result", *, every_piece: bool = False) -> list[Block
     blocks: list[Block] = [document["summary"]]
     if ranking := document.get("ranking"):
         blocks.append(_ranking(ranking))
-    if result.support is not None:
+    varies = result.support is not None and (len(set(result.support)) > 1 or len(result.regions) > 1)
+    if varies:
         blocks += _cuts(document)
+    elif result.support is not None and not ranking:
+        blocks.append('No estimate moves it. If some numbers are uncertain, add a rule such as "costs ±10%".')
     if len(result.regions) > 1:
-        rows = [(span(*region.alpha), region.status) for region in result.regions]
+        rows = [(span(*region.alpha), str(region.status)) for region in result.regions]
         blocks += [Heading("Ranges"), Table(("α", "status"), "<<", _first(rows, _SHOWN_REGIONS, every_piece))]
     if robustness := document.get("robustness"):
         blocks += _robustness(robustness)
-    if result.support is not None:
+    if varies or (every_piece and result.support is not None):
         blocks += _formulas(result, every_piece)
         rows = [(span(*piece["value"]), _membership(piece, every_piece)) for piece in document["membership"]]
         table = Table(("value v", "possibility"), "<<", _first(rows, _SHOWN_PIECES, every_piece))

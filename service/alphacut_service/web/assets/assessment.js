@@ -54,7 +54,7 @@ function describe(found) {
   return [
     h("dl", { class: "tiles" },
       tile("The plan's value", fuzzyValue(found.value), null, "wide small"),
-      tile("Feasibility", number(found.feasibility), "the highest α at which it can be met"),
+      tile("Feasibility", number(found.feasibility), "the highest α at which it meets the limits"),
       tile("Membership", number(found.membership), "the highest α at which it is α-optimal"),
       tile("Buckley's", number(found.buckley_membership), "the highest α at which it can be the best")),
     found.buckley_reason && h("p", { class: "notice" }, found.buckley_reason),

@@ -50,7 +50,7 @@ export function frame(width, description, across, up) {
     ]),
     acrossTicks.map(({ value, label }) => [
       svg("path", { class: "grid", d: `M${x(value)} ${box.top}V${box.bottom}` }),
-      svg("text", { class: "middle", x: x(value), y: box.bottom + 18 }, label),
+      svg("text", { class: "middle", x: Math.min(x(value), width - (LETTER_WIDTH * label.length) / 2), y: box.bottom + 18 }, label),
     ]),
     svg("path", { class: "axis", d: `M${box.left} ${box.top}V${box.bottom}H${box.right}` }),
     svg("text", { class: "middle", x: (box.left + box.right) / 2, y: height - 4 }, across.title),

@@ -4,18 +4,19 @@
 import { frame } from "./axes.js";
 import { fill, h, onWidth, svg } from "./dom.js";
 import { count, number } from "./format.js";
-import { CURVES, membershipLine, pieceLine, valueRange } from "./geometry.js";
+import { membershipLine, pieceLine, valueRange } from "./geometry.js";
 
-const DOTTED_PIECES = 40; // with more, breakpoints become ticks on the axis: dots would hide the curve
+const DOTTED_PIECES = 40; // with more, breakpoints become ticks above the chart: dots would hide the curve
 const LABELLED_WIDTH = 76; // pixels that a range needs to carry its name
 
 export function charts(study) {
   const { result } = study;
-  const lines = Object.fromEntries(CURVES.map((name) => [name, result.curves[name].map((piece) => pieceLine(result, piece))]));
+  const drawn = ["upper", "lower", "threshold"].filter((name) => study.curves.includes(name)); // the last on top
+  const lines = Object.fromEntries(drawn.map((name) => [name, result.curves[name].map((piece) => pieceLine(result, piece))]));
   const values = { range: valueRange(Object.values(lines).flat()), title: "optimal value", bare: !result.support };
   return h("div", { class: "charts" },
     figure(study, "Fuzzy optimal value", membershipLegend(result), (width) => membershipChart(result, values, width)),
-    figure(study, "The three curves", curvesLegend(result), (width) => curvesChart(result, lines, values, width)));
+    figure(study, "The three curves", curvesLegend(study), (width) => curvesChart(result, lines, values, width)));
 }
 
 function figure(study, title, legend, draw) {
@@ -40,16 +41,19 @@ function figure(study, title, legend, draw) {
   return h("figure", {}, h("figcaption", {}, title), canvas, h("ul", { class: "legend" }, legend));
 }
 
+const isCrowded = ({ curves }) => Object.values(curves).some(({ length }) => length > DOTTED_PIECES);
+
 const entry = (kind, text) => h("li", {}, h("span", { class: `swatch ${kind}` }), text);
 
 function membershipLegend(result) {
   return result.support && [entry("membership", "how possible each value is"), entry("cut", "the cut at α")];
 }
 
-function curvesLegend(result) {
+function curvesLegend({ result, curves }) {
   const statuses = new Set(result.regions.map((region) => region.status));
   return [
-    result.support && ["upper", "threshold", "lower"].map((name) => entry(name, name)),
+    result.support && curves.map((name) => entry(name, curves.length > 1 ? name : "all three are one")),
+    isCrowded(result) && entry("ticks", "breakpoints"),
     ["infeasible", "unbounded"].filter((status) => statuses.has(status)).map((status) => entry(status, status)),
   ];
 }
@@ -80,21 +84,22 @@ function membershipChart(result, values, width) {
 }
 
 function curvesChart(result, lines, values, width) {
-  const sizes = CURVES.map((name) => `${name} has ${count(lines[name].length, "piece")}`).join(", ");
+  const names = Object.keys(lines);
+  const sizes = names.map((name) => `${name} has ${count(lines[name].length, "piece")}`).join(", ");
   const chart = frame(width, `The three curves over α: ${sizes}.`, { range: [result.alpha_min, 1], title: "possibility α" }, values);
   const { root, clipped, box, x, y, path } = chart;
   root.append(...result.regions.filter(({ status }) => status !== "optimal").map((region) => regionBand(chart, region)));
-  for (const name of CURVES) {
+  for (const name of names) {
     const finite = lines[name].filter((line, k) => line.length && !result.curves[name][k].unbounded);
     clipped.append(svg("path", { class: `line ${name}`, d: finite.map(path).join("") }));
-    root.append(breakpoints(chart, name, finite));
+    root.append(breakpoints(chart, name, finite, isCrowded(result)));
     root.append(...result.curves[name].filter((piece) => piece.unbounded).map((piece) => endlessPiece(chart, name, piece)));
   }
   const marks = ({ alpha, cut, decision }) => [
     svg("path", { class: "cursor", d: `M${x(alpha)} ${box.top}V${box.bottom}` }),
-    CURVES.filter((name) => cut?.[name] != null && y.holds(Number(cut[name])))
+    names.filter((name) => cut?.[name] != null && y.holds(Number(cut[name])))
       .map((name) => svg("circle", { class: `point ${name}`, cx: x(cut.alpha), cy: y(cut[name]), r: 5 })),
-    decision?.alpha != null && decisionMark(chart, decision),
+    decision?.alpha != null && decisionMark(chart, decision, lines.threshold),
   ];
   return { root, marks, alphaAt: x.invert };
 }
@@ -107,12 +112,12 @@ function regionBand({ box, x }, { alpha, status }) {
     right - left > LABELLED_WIDTH && svg("text", { class: "note middle", x: (left + right) / 2, y: (box.top + box.bottom) / 2 }, status));
 }
 
-function breakpoints({ box, x, y }, name, lines) {
+function breakpoints({ box, x, y }, name, lines, crowded) {
   const ends = lines.flatMap((line) => [line[0], line.at(-1)]).filter(([, value]) => y.holds(value));
-  if (lines.length <= DOTTED_PIECES) {
+  if (!crowded) {
     return svg("path", { class: `breakpoints ${name}`, d: ends.map(([alpha, value]) => `M${x(alpha)} ${y(value)}h0`).join("") });
   }
-  const row = box.bottom - 1 - 5 * ["lower", "threshold", "upper"].indexOf(name);
+  const row = box.top - 4 - 5 * ["lower", "threshold", "upper"].indexOf(name);
   const columns = new Set(ends.map(([alpha]) => Math.round(x(alpha) * 2) / 2));
   return svg("path", { class: `rug ${name}`, d: [...columns].map((column) => `M${column} ${row}v-4`).join("") },
     svg("title", {}, `The breakpoints of ${name}`));
@@ -126,14 +131,17 @@ function endlessPiece({ box, x }, name, { alpha, unbounded }) {
   return svg("g", { class: `endless ${name}` },
     svg("path", { d: `M${left} ${edge}H${right}` }),
     right - left > LABELLED_WIDTH &&
-      svg("text", { class: "note middle", x: (left + right) / 2, y: edge - 7 }, `${name} = ${above ? "∞" : "−∞"}`));
+      svg("text", { class: "note middle", x: (left + right) / 2, y: edge + (above ? 16 : -7) }, `${name} = ${above ? "∞" : "−∞"}`));
 }
 
-function decisionMark({ box, x, y }, { alpha, value }) {
+function decisionMark({ box, x, y }, { alpha, value }, threshold) {
   const [across, up] = [x(alpha), Math.min(Math.max(y(value), box.top), box.bottom)];
   const leftward = across > (box.left + box.right) / 2;
+  // The label goes to the side that the curve leaves free.
+  const rising = threshold[0][0]?.[1] > threshold.at(-1).at(-1)?.[1];
+  const above = leftward === rising || up > box.bottom - 26;
   return svg("g", { class: "decision" },
     svg("path", { d: `M${across} ${up - 9}l9 9l-9 9l-9 -9Z` }),
-    svg("text", { class: `note ${leftward ? "end" : ""}`, x: across + (leftward ? -12 : 12), y: up + (up > box.bottom - 30 ? -14 : 22) },
+    svg("text", { class: `note ${leftward ? "end" : ""}`, x: across + (leftward ? -12 : 12), y: up + (above ? -9 : 20) },
       `decision: ${number(value)}`));
 }

@@ -110,7 +110,7 @@ async function form() {
     throw new Fault({ status: 400, cause: "The file has changed or moved since you chose it.", remedy: "Choose it again." });
   });
   const body = new FormData();
-  body.append("file", new Blob([content]), file?.name ?? "pasted problem");
+  body.append("file", new Blob([content]), file?.name ?? "upload");
   if (rules.value.trim()) body.append("rules", rules.value);
   if (byId("sense").value) body.append("sense", byId("sense").value);
   if (byId("relax").checked) body.append("relax_integers", "true");
@@ -147,6 +147,7 @@ function mark(part, fault, control, source) {
       control.scrollTop = (found.line - 3) * parseFloat(getComputedStyle(control).lineHeight);
     }
     control.focus({ preventScroll: true });
+    control.scrollIntoView({ block: "nearest" });
   }
   box.scrollIntoView({ block: "nearest" });
 }

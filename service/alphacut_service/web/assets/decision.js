@@ -6,9 +6,9 @@ import { fuzzyValue, number } from "./format.js";
 import { faultNotice, field, longTable, tile } from "./widgets.js";
 
 const METHODS = {
-  werners: ["Balance value and possibility (Werners)", "With no goal of your own: goes as far towards the best value as it gives up in possibility."],
-  zimmermann: ["Reach my goal (Zimmermann)", "The most possible level that reaches your goal. A tolerance lets the value fall short as α falls."],
-  tanaka: ["Share of the best value (Tanaka)", "The highest α whose value is at least the share α of the best one. For profits that are maximised."],
+  werners: ["Werners: a balance", "Needs no goal. It takes the highest α at which the value has come the share α of the way to its best."],
+  zimmermann: ["Zimmermann: my own goal", "The highest α at which the value reaches your goal. It may fall short by 1 − α times the tolerance."],
+  tanaka: ["Tanaka: a share of the best", "The highest α at which the value is at least the share α of its best. For profits that are maximised."],
 };
 
 export function decisionPanel(study) {

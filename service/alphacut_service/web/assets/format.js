@@ -39,7 +39,7 @@ export const count = (howMany, noun) => `${number(howMany)} ${noun}${howMany ===
 
 export function formula(text) {
   return text
-    .replace(/\*\*(\d+)(?![\d./])/g, (_, power) => [...power].map((digit) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[digit]).join(""))
+    .replace(/\*\*(\d+)(?![\d.])/g, (_, power) => [...power].map((digit) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[digit]).join(""))
     .replaceAll("**", "^")
     .replaceAll("alpha", "α")
     .replaceAll("sqrt", "√")

@@ -8,7 +8,7 @@ import { field, filling, longTable, pager, table, tabs } from "./widgets.js";
 const PIECES_A_PAGE = 10;
 const PLANS_A_PAGE = 3;
 const CHANGES_SHOWN = 6;
-const NAMES = ["lower", "threshold", "upper"];
+const TO_THE_SLIDER = "Go to the slider's level";
 
 export function formulas(study) {
   return tabs("Formulas", {
@@ -19,7 +19,7 @@ export function formulas(study) {
 }
 
 const math = (text) => h("span", { class: "formula" }, formula(text));
-const curveChoice = (onchange) => h("select", { onchange }, NAMES.map((name) => h("option", { selected: name === "threshold" }, name)));
+const curveChoice = (study, onchange) => h("select", { onchange }, study.curves.map((name) => h("option", { selected: name === "threshold" }, name)));
 const levels = (piece) => h("span", { class: "together" }, span(...piece.alpha));
 
 function pieceFormula(piece) {
@@ -41,16 +41,16 @@ function pagedTable(name, header, getPieces, toRow) {
 
 function curveFormulas(study) {
   const { curves } = study.result;
-  const all = NAMES.flatMap((name) => curves[name].map((piece) => [name, piece]));
-  if (all.length <= PIECES_A_PAGE) {
+  const all = study.curves.flatMap((name) => curves[name].map((piece) => [name, piece]));
+  if (all.length <= 2 * PIECES_A_PAGE) {
     const rows = all.map(([name, piece]) => [h("span", { class: "together" }, h("span", { class: `swatch ${name}` }), name), levels(piece), pieceFormula(piece)]);
     return table("Curve formulas", ["Curve", "α", "Value"], "<<<", rows);
   }
-  const curve = curveChoice(() => paged.show(0));
+  const curve = curveChoice(study, () => paged.show(0));
   const paged = pagedTable("Curve formulas", ["α", "Value"], () => curves[curve.value], (piece) => [levels(piece), pieceFormula(piece)]);
   const jump = () => paged.show(PIECES_A_PAGE * Math.floor(pieceIndex(curves[curve.value], study.alpha) / PIECES_A_PAGE));
   return [
-    h("div", { class: "inline" }, field("Curve", curve), h("button", { type: "button", onclick: jump }, "Go to the slider's level")),
+    h("div", { class: "inline" }, field("Curve", curve), h("button", { type: "button", onclick: jump }, TO_THE_SLIDER)),
     paged.elements,
   ];
 }
@@ -76,12 +76,15 @@ function membershipFormulas(study) {
 function planFormulas(study) {
   const body = h("div", { id: "plan-formulas" });
   const variable = h("input", { placeholder: "all variables", autocapitalize: "off", spellcheck: "false" });
-  const curve = curveChoice(() => go(0));
-  const go = (offset) => load({ curve: curve.value, variable: variable.value, offset, limit: PLANS_A_PAGE });
+  const curve = curveChoice(study, () => go(0));
+  const fetchPage = (offset, limit) => study.ask("plans", { query: { curve: curve.value, variable: variable.value, offset, limit } });
+  const go = (offset) => load(() => offset);
+  const jump = h("button", { type: "button", hidden: true, onclick: () => load(() => offsetOf(study.alpha, fetchPage)) }, TO_THE_SLIDER);
   const pages = pager(PLANS_A_PAGE, go);
   const load = filling(body,
-    (query) => study.ask("plans", { query }),
+    async (findOffset) => fetchPage(await findOffset(), PLANS_A_PAGE),
     (page) => {
+      jump.hidden = page.total <= PLANS_A_PAGE;
       pages.update(page.offset, page.total);
       return page.pieces.length ? page.pieces.map(planPiece) : h("p", { class: "empty" }, "This curve is nowhere finite, so it has no plans.");
     });
@@ -91,10 +94,21 @@ function planFormulas(study) {
   };
   go(0);
   return [
-    h("form", { class: "inline", onsubmit: submit }, field("Curve", curve), field("Variable", variable), h("button", {}, "Show")),
+    h("form", { class: "inline", onsubmit: submit }, field("Curve", curve), field("Variable", variable), h("button", {}, "Show"), jump),
     body,
     pages.element,
   ];
+}
+
+/** The number of the plan piece that holds α, by bisection: the service pages by number only. */
+async function offsetOf(alpha, fetchPage) {
+  let [low, high] = [0, (await fetchPage(0, 1)).total - 1];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if ((await fetchPage(middle, 1)).pieces[0].alpha[1] > alpha) low = middle + 1;
+    else high = middle;
+  }
+  return low;
 }
 
 function planPiece(piece) {

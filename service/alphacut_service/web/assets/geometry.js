@@ -1,8 +1,6 @@
 // From a result's formulas to lines that can be drawn, true to their jumps and poles.
 // The figures that the page prints come from the service, never from here.
 
-export const CURVES = ["upper", "lower", "threshold"]; // in the order of drawing
-
 const POINTS = 400; // over the whole range of α
 const BULK = [0.1, 0.9]; // the quantiles between which a curve's ordinary values lie
 const FAR = 10; // a value this many bulks away is near a pole, and would flatten all else
@@ -28,9 +26,8 @@ function pieceValue(piece, t) {
   if (piece.unbounded) return piece.unbounded === "above" ? Infinity : -Infinity;
   const at = (coefficients, h) => coefficients.reduceRight((sum, coefficient) => sum * h + coefficient, 0);
   const h = t - piece.t[0];
-  // At a pole, rounding may leave the denominator with the wrong sign: the middle has the right one.
-  const sign = Math.sign(at(piece.denominator, (piece.t[1] - piece.t[0]) / 2)) || 1;
-  return at(piece.numerator, h) / (sign * Math.abs(at(piece.denominator, h)));
+  // A denominator is positive inside its piece, but at a pole rounding may take it below 0.
+  return at(piece.numerator, h) / Math.abs(at(piece.denominator, h));
 }
 
 /** The index of the piece that holds α. Pieces run in falling α. */

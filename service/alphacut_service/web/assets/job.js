@@ -97,8 +97,8 @@ function facts(job) {
 }
 
 function reading({ notes, warnings }) {
-  const list = (kind, texts) => texts.length > 0 && h("ul", { class: `notice ${kind}` }, texts.map((text) => h("li", {}, text)));
-  return [list("info", notes), list("warning", warnings.map((text) => `Warning: ${text}`))];
+  const list = (kind, texts) => texts.length > 0 && h("ul", { class: kind }, texts.map((text) => h("li", {}, text)));
+  return [list("notes hint", notes), list("notice warning", warnings.map((text) => `Warning: ${text}`))];
 }
 
 function progress(job) {

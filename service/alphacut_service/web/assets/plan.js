@@ -12,20 +12,21 @@ export function planPanel(study) {
     const { cut } = study;
     if (!cut) fill(body);
     else if (cut.status !== "optimal") fill(body, h("p", { class: "empty" }, WITHOUT_OPTIMUM[cut.status]));
-    else fill(body, plans(cut, filter.value.trim().toLowerCase()));
+    else fill(body, plans(cut, study.curves, filter.value.trim().toLowerCase()));
   }
   study.addEventListener("cut", show);
   show();
   return [
     h("div", { class: "row spread" },
-      h("p", { class: "hint grow" }, "The threshold plan is the cautious one. The others attain the two outer curves."),
+      h("p", { class: "hint grow" }, "The best plan at the slider's level, under the worst prices.",
+        study.curves.length > 1 && " Beside it are the plans that attain the two outer curves."),
       filter),
     body,
   ];
 }
 
-function plans(cut, wanted) {
-  const curves = ["threshold", "lower", "upper"].filter((name) => cut.plans[name]);
+function plans(cut, shown, wanted) {
+  const curves = ["threshold", "lower", "upper"].filter((name) => shown.includes(name) && cut.plans[name]);
   const amounts = curves.map((name) => new Map(Object.entries(cut.plans[name])));
   const names = [...new Set(amounts.flatMap((plan) => [...plan.keys()]))].filter((name) => name.toLowerCase().includes(wanted));
   const header = ["Variable", ...curves.map((name) => `${name[0].toUpperCase()}${name.slice(1)} plan`)];

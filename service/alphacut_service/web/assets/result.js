@@ -15,6 +15,8 @@ import { table, tabs } from "./widgets.js";
 
 const card = (title, ...content) => h("section", { class: "card", "aria-label": title }, h("h2", {}, title), content);
 
+const isCertain = ({ support, regions }) => support && support[0] === support[1] && regions.length === 1;
+
 export function resultView(job, result) {
   const study = new Study(job, result);
   const solved = Boolean(result.support);
@@ -24,10 +26,13 @@ export function resultView(job, result) {
   return [
     h("section", { class: "card", "aria-label": "The optimal value" },
       h("p", { class: "headline", id: "headline" }, result.summary),
-      result.ranking && rankingNote(result.ranking),
+      result.ranking ? rankingNote(result.ranking) : isCertain(result) && h("p", { class: "notice info" },
+        "No estimate moves it. If some numbers are uncertain, solve it again with a rule such as costs ±10%."),
       charts(study),
       solved && levelControl(study)),
-    h("section", { class: "card", "aria-label": "Plans and decisions" }, tabs("Plans and decisions", Object.fromEntries(makers))),
+    h("section", { class: "card", "aria-label": "Plans and decisions" },
+      h("h2", { class: "unseen" }, "Plans and decisions"),
+      tabs("Plans and decisions", Object.fromEntries(makers))),
     result.robustness && card("The price of robustness", robustness(result.robustness)),
     solved && card("Formulas", formulas(study)),
     card("Downloads", downloads(study)),

@@ -3,6 +3,9 @@
 
 import { ask, jobPath, send } from "./api.js";
 
+const sameCurve = (one, other) =>
+  one.length === other.length && one.every((piece, k) => JSON.stringify(piece) === JSON.stringify(other[k]));
+
 export class Study extends EventTarget {
   cut = null;
   decision = null;
@@ -11,6 +14,8 @@ export class Study extends EventTarget {
     super();
     this.job = job;
     this.result = result;
+    // With crisp costs the three curves are one, and are shown once.
+    this.curves = sameCurve(result.curves.lower, result.curves.upper) ? ["threshold"] : ["lower", "threshold", "upper"];
     // Halfway down from the height, so that the first cut on view is more than a point.
     const { alpha } = result.regions.find(({ status }) => status === "optimal") ?? { alpha: [1, 1] };
     const middle = (alpha[0] + alpha[1]) / 2;

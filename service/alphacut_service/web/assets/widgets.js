@@ -10,7 +10,7 @@ let lastId = 0;
 
 export function faultNotice(fault, ...more) {
   return h("div", { class: "notice error", role: "alert" },
-    h("p", {}, fault.place && [h("code", {}, fault.place), " "], h("strong", {}, fault.message)),
+    h("p", {}, fault.place && fault.status !== 404 && [h("code", {}, fault.place), " "], h("strong", {}, fault.message)),
     fault.remedy && h("p", {}, fault.remedy),
     more);
 }
@@ -34,7 +34,7 @@ export function tile(label, value, hint, kind = "") {
 export function table(name, header, align, rows) {
   const cells = (tag, row) =>
     h("tr", {}, row.map((cell, k) => h(tag, { class: align[k] === ">" && "figure" }, cell)));
-  return h("div", { class: "scroll", role: "region", "aria-label": name, tabindex: 0 },
+  return h("div", { class: "scroll", role: "group", "aria-label": name, tabindex: 0 },
     h("table", {}, h("thead", {}, cells("th", header)), h("tbody", {}, rows.map((row) => cells("td", row)))));
 }
 
@@ -60,7 +60,7 @@ export function pager(size, go) {
   const status = h("span", { class: "hint", role: "status" });
   const step = (label, by) => h("button", {
     type: "button",
-    onclick: () => offset + by >= 0 && offset + by < total && go(offset + by),
+    onclick: () => offset + by > -size && offset + by < total && go(Math.max(offset + by, 0)),
   }, label);
   const [previous, next] = [step("Previous", -size), step("Next", size)];
   const element = h("div", { class: "row foot", hidden: true }, previous, next, status);
