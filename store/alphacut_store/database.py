@@ -16,7 +16,6 @@ from sqlalchemy import (
     Double,
     Engine,
     QueuePool,
-    Table,
     create_engine,
     event,
     exc,
@@ -24,7 +23,6 @@ from sqlalchemy import (
     make_url,
     select,
 )
-from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.sql.functions import FunctionElement
 
@@ -123,11 +121,6 @@ class Database:
 
     def close(self) -> None:
         self.engine.dispose()
-
-
-def upsert(connection: Connection, table: Table) -> postgresql.Insert | sqlite.Insert:
-    """An INSERT that has `on_conflict_do_update`."""
-    return sqlite.insert(table) if connection.dialect.name == "sqlite" else postgresql.insert(table)
 
 
 def _read_url(settings: Settings) -> URL:

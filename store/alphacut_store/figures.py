@@ -6,10 +6,20 @@ from dataclasses import dataclass
 from itertools import accumulate
 from math import inf
 
-from sqlalchemy import Connection, func, select
+from sqlalchemy import Connection, func, select, text
 
-from alphacut_store.database import NOW, Database, upsert
-from alphacut_store.tables import QUEUED, RUNNING, STATUSES, UNFINISHED, counters, jobs, parts, workers
+from alphacut_store.database import NOW, Database
+from alphacut_store.tables import (
+    QUEUED,
+    RUNNING,
+    STATUSES,
+    UNFINISHED,
+    counters,
+    is_unfinished,
+    jobs,
+    parts,
+    workers,
+)
 
 # Upper bounds in seconds, from a small job's milliseconds to an hour. The stored totals are named
 # after them, so a bound may be added but not changed.
@@ -17,6 +27,10 @@ BUCKETS = (0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0, 30.0, 100.0, 300.0, 1000.0, 360
 RETRIES = "retries"
 
 LIVE_WORKERS = select(func.count()).where(workers.c.expires_at > NOW).scalar_subquery()
+_ADD = text(
+    "INSERT INTO counters (name, value) VALUES (:name, :value) "
+    "ON CONFLICT (name) DO UPDATE SET value = counters.value + excluded.value"
+)
 
 
 @dataclass(frozen=True)
@@ -42,14 +56,8 @@ class Figures:
 
 def count(connection: Connection, increments: Mapping[str, float]) -> None:
     """Adds to totals. Call it last in a transaction, since all writers share these rows."""
-    statement = upsert(connection, counters)
-    connection.execute(
-        statement.on_conflict_do_update(
-            index_elements=["name"], set_={"value": counters.c.value + statement.excluded.value}
-        ),
-        # One order of locks, so that two writers cannot deadlock.
-        [{"name": name, "value": value} for name, value in sorted(increments.items())],
-    )
+    # One order of locks, so that two writers cannot deadlock.
+    connection.execute(_ADD, [{"name": name, "value": value} for name, value in sorted(increments.items())])
 
 
 def count_ended_job(
@@ -58,8 +66,8 @@ def count_ended_job(
     increments = {f"ended {status}": 1.0}
     if started_at is not None:
         for name, seconds in (("wait", started_at - created_at), ("duration", finished_at - started_at)):
-            increments[f"{name} {BUCKETS[bisect_left(BUCKETS, seconds)]}"] = 1
-            increments[f"{name} sum"] = max(seconds, 0)
+            increments[f"{name} {BUCKETS[bisect_left(BUCKETS, seconds)]}"] = 1.0
+            increments[f"{name} sum"] = max(seconds, 0.0)
     count(connection, increments)
 
 
@@ -73,7 +81,7 @@ def read_figures(database: Database) -> Figures:
                 NOW - func.min(parts.c.due_at).filter(parts.c.status == QUEUED),
                 func.count().filter(parts.c.status == RUNNING),
                 LIVE_WORKERS,
-            ).where(parts.c.status.in_(UNFINISHED))
+            ).where(is_unfinished(parts))
         ).one()
 
     def histogram(name: str) -> Histogram:

@@ -7,7 +7,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import Connection, Row, bindparam, delete, func, insert, select
+from sqlalchemy import Connection, Executable, Row, bindparam, delete, func, insert, select
 
 from alphacut import Problem, ProblemError
 from alphacut.options import Options
@@ -16,7 +16,7 @@ from alphacut_store import tables
 from alphacut_store.database import NOW, Database
 from alphacut_store.encoding import compress, decompress, digest
 from alphacut_store.errors import IdempotencyError, JobNotFoundError, QuotaError
-from alphacut_store.tables import CANCELLED, QUEUED, TRACE, UNFINISHED, jobs, parts, problems
+from alphacut_store.tables import CANCELLED, QUEUED, TRACE, is_unfinished, jobs, parts, problems
 from alphacut_store.transitions import add_parts, end_job, idle_workers
 from alphacut_store.views import Job, JobPage, job_from_rows
 
@@ -24,15 +24,13 @@ _JOB_ID = re.compile(r"[0-9a-f]{32}")
 _CURSOR = re.compile(r"[0-9]{1,18}")
 
 _OWN = jobs.c.owner == bindparam("caller")
-_FIND_JOB = select(jobs).where(jobs.c.id == bindparam("job"), _OWN)
+IS_CALLERS_JOB = (jobs.c.id == bindparam("job")) & _OWN
+_FIND_JOB = select(jobs).where(IS_CALLERS_JOB)
 _FIND_REPEAT = select(jobs).where(_OWN, jobs.c.idempotency_digest == bindparam("digest"))
-_COUNT_UNFINISHED = select(func.count()).where(_OWN, jobs.c.status.in_(UNFINISHED))
+_COUNT_UNFINISHED = select(func.count()).where(_OWN, is_unfinished(jobs))
 _ADD_JOB = insert(jobs).values(status=QUEUED, covered=0.0, created_at=NOW, served_at=NOW).returning(jobs)
-_PARTS = (
-    select(parts)
-    .where(parts.c.job_id.in_(bindparam("jobs")), parts.c.kind == TRACE)
-    .order_by(parts.c.t_from, parts.c.id)
-)
+_PARTS = select(parts).where(parts.c.kind == TRACE).order_by(parts.c.t_from, parts.c.id)
+_PARTS_OF_JOB = _PARTS.where(parts.c.job_id == bindparam("job"))
 _UNFINISHED_AMONG = select(jobs.c.id).where(jobs.c.id.in_(bindparam("jobs")), jobs.c.finished_at.is_(None))
 _INPUT = select(jobs.c.options, problems.c.data).join(problems).where(jobs.c.id == bindparam("job"))
 
@@ -98,7 +96,7 @@ class Jobs:
             # Concurrent posts of one caller take turns, so that both checks below hold.
             self._database.lock(connection, f"submit {caller}")
             if idempotency and (first := _find_repeat(connection, caller, idempotency)):
-                return Submitted(_with_parts(connection, [first])[0], 0)
+                return Submitted(_view(connection, first), 0)
             if max_unfinished is not None:
                 _require_room(connection, caller, max_unfinished)
             row = connection.execute(_ADD_JOB, values).one()
@@ -107,12 +105,12 @@ class Jobs:
                 marks = [{"job_id": job_id, "digest": digest(*label)} for label in labels.items()]
                 connection.execute(insert(tables.labels), marks)
             add_parts(connection, job_id, first_parts)
-            return Submitted(_with_parts(connection, [row])[0], len(first_parts))
+            return Submitted(_view(connection, row), len(first_parts))
 
     def get(self, job_id: str, owner: str | None = None) -> Job:
         """Raises JobNotFoundError, as does every method here that takes an id."""
         with self._database.read() as connection:
-            return _with_parts(connection, [find_job(connection, job_id, owner)])[0]
+            return _view(connection, find_job(connection, job_id, owner))
 
     def ended(self, job_ids: Collection[str]) -> set[str]:
         """Those of the jobs that have ended or are gone, in one query."""
@@ -145,7 +143,7 @@ class Jobs:
         with self._database.read() as connection:
             rows = connection.execute(query.limit(limit + 1)).all()
             next_cursor = str(rows[limit - 1].number) if len(rows) > limit else None
-            return JobPage(_with_parts(connection, rows[:limit]), next_cursor)
+            return JobPage(_views(connection, rows[:limit]), next_cursor)
 
     def problem(self, job_id: str, owner: str | None = None) -> tuple[Problem, Options]:
         with self._database.read() as connection:
@@ -157,7 +155,7 @@ class Jobs:
         with self._database.write() as connection:
             find_job(connection, job_id, owner)
             end_job(connection, job_id, CANCELLED)
-            return _with_parts(connection, [find_job(connection, job_id, owner)])[0]
+            return _view(connection, find_job(connection, job_id, owner))
 
     def delete(self, job_id: str, owner: str | None = None) -> None:
         """Stops the job if it runs, and removes all that is stored for it."""
@@ -166,9 +164,12 @@ class Jobs:
             connection.execute(delete(jobs).where(jobs.c.id == job_id))
 
 
-def find_job(connection: Connection, job_id: str, owner: str | None) -> Row[Any]:
+def find_job(
+    connection: Connection, job_id: str, owner: str | None, query: Executable = _FIND_JOB
+) -> Row[Any]:
+    """The row that `query`, which has the condition IS_CALLERS_JOB, gives."""
     if _JOB_ID.fullmatch(job_id):
-        row = connection.execute(_FIND_JOB, {"job": job_id, "caller": owner or ""}).first()
+        row = connection.execute(query, {"job": job_id, "caller": owner or ""}).first()
         if row is not None:
             return row
     raise JobNotFoundError
@@ -194,8 +195,12 @@ def _require_room(connection: Connection, caller: str, max_unfinished: int) -> N
         raise QuotaError(f"You have {max_unfinished} unfinished jobs, which is the limit.")
 
 
-def _with_parts(connection: Connection, rows: Sequence[Row[Any]]) -> list[Job]:
+def _view(connection: Connection, row: Row[Any]) -> Job:
+    return job_from_rows(row, connection.execute(_PARTS_OF_JOB, {"job": row.id}).all())
+
+
+def _views(connection: Connection, rows: Sequence[Row[Any]]) -> list[Job]:
     parts_of = defaultdict(list)
-    for part in connection.execute(_PARTS, {"jobs": [row.id for row in rows]}):
+    for part in connection.execute(_PARTS.where(parts.c.job_id.in_([row.id for row in rows]))):
         parts_of[part.job_id].append(part)
     return [job_from_rows(row, parts_of[row.id]) for row in rows]

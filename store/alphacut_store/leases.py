@@ -24,7 +24,7 @@ from sqlalchemy import (
 from alphacut import Problem
 from alphacut.options import Options
 from alphacut_store import tables
-from alphacut_store.database import NOW, Database, upsert
+from alphacut_store.database import NOW, Database
 from alphacut_store.encoding import FORMAT_VERSION, compress, decompress, gzip_json
 from alphacut_store.errors import JobNotFoundError, LeaseLostError
 from alphacut_store.jobs import read_input
@@ -35,7 +35,7 @@ from alphacut_store.tables import (
     QUEUED,
     RUNNING,
     SUCCEEDED,
-    UNFINISHED,
+    is_unfinished,
     jobs,
     part_data,
     parts,
@@ -77,12 +77,13 @@ _RENEW = _UPDATE_HELD.values(due_at=_LEASE_END)
 _ADVANCE = (
     update(jobs).where(jobs.c.id == _JOB).values(covered=jobs.c.covered + bindparam("width"), served_at=NOW)
 )
-_ANY_UNFINISHED = select(parts.c.id).where(parts.c.job_id == _JOB, parts.c.status.in_(UNFINISHED)).limit(1)
+_ANY_UNFINISHED = select(parts.c.id).where(parts.c.job_id == _JOB, is_unfinished(parts)).limit(1)
 _ADD_MERGE = (
     insert(parts)
     .values(kind=MERGE, status=RUNNING, t_from=0.0, t_to=0.0, attempts=1, failures=0, due_at=_LEASE_END)
     .returning(parts.c.id)
 )
+_STILL_ALIVE = update(workers).where(workers.c.name == bindparam("worker")).values(expires_at=_LEASE_END)
 _CHUNKS = select(part_data.c.data).join(parts).where(parts.c.job_id == _JOB).order_by(parts.c.t_from)
 
 
@@ -118,11 +119,8 @@ class Leases:
     def report_alive(self, worker: str) -> None:
         """Counts the worker as live for the length of a lease."""
         with self._database.write() as connection:
-            statement = upsert(connection, workers).values(name=worker, expires_at=_LEASE_END)
-            renewed = {"expires_at": statement.excluded.expires_at}
-            connection.execute(
-                statement.on_conflict_do_update(index_elements=["name"], set_=renewed), self._length
-            )
+            if not connection.execute(_STILL_ALIVE, {"worker": worker, **self._length}).rowcount:
+                connection.execute(insert(workers).values(name=worker, expires_at=_LEASE_END), self._length)
 
     def idle_workers(self) -> int:
         with self._database.read() as connection:

@@ -2,22 +2,23 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from sqlalchemy import bindparam, select
+from sqlalchemy import Executable, Row, bindparam, select
 
 from alphacut_store.database import Database
 from alphacut_store.encoding import FORMAT_VERSION, decompress
 from alphacut_store.errors import JobNotFoundError, NoResultError, SchemaError
-from alphacut_store.jobs import find_job, read_input
-from alphacut_store.tables import SUCCEEDED, records, results
+from alphacut_store.jobs import IS_CALLERS_JOB, find_job, read_input
+from alphacut_store.tables import SUCCEEDED, jobs, records, results
 
 if TYPE_CHECKING:
     from alphacut.results import Result
 
-_OF_JOB = results.c.job_id == bindparam("job")
-_HEAD = select(results.c.format_version, results.c.etag).where(_OF_JOB)
-_DOCUMENT = select(results.c.document).where(_OF_JOB)
+_HEAD = (
+    select(jobs.c.status, results.c.format_version, results.c.etag).outerjoin(results).where(IS_CALLERS_JOB)
+)
+_DOCUMENT = _HEAD.add_columns(results.c.document)
 _RECORD = select(records.c.data).where(
     records.c.job_id == bindparam("job"), records.c.key == bindparam("name")
 )
@@ -39,27 +40,11 @@ class Results:
 
     def etag(self, job_id: str, owner: str | None = None) -> str:
         """Cheap: also the check that a cached result is still there and is the caller's."""
-        with self._database.read() as connection:
-            status = find_job(connection, job_id, owner).status
-            if status != SUCCEEDED:
-                raise NoResultError(status)
-            head = connection.execute(_HEAD, {"job": job_id}).first()
-        if head is None:
-            raise JobNotFoundError
-        if head.format_version > FORMAT_VERSION:
-            raise SchemaError(
-                f"The result has format version {head.format_version}, and this release reads up to "
-                f"version {FORMAT_VERSION}. Upgrade Alphacut."
-            )
-        return head.etag
+        return self._find(job_id, owner, _HEAD).etag
 
     def document(self, job_id: str, owner: str | None = None) -> StoredResult:
-        etag = self.etag(job_id, owner)
-        with self._database.read() as connection:
-            gzipped = connection.scalar(_DOCUMENT, {"job": job_id})
-        if gzipped is None:
-            raise JobNotFoundError
-        return StoredResult(etag, gzipped)
+        row = self._find(job_id, owner, _DOCUMENT)
+        return StoredResult(row.etag, row.document)
 
     def open(self, job_id: str, owner: str | None = None) -> "Result":
         """The result as an object that loads its plans when they are asked for. Worth caching."""
@@ -67,6 +52,18 @@ class Results:
 
         self.etag(job_id, owner)
         return engine.open_result(*read_input(self._database, job_id), partial(self._record, job_id))
+
+    def _find(self, job_id: str, owner: str | None, query: Executable) -> Row[Any]:
+        with self._database.read() as connection:
+            row = find_job(connection, job_id, owner, query)
+        if row.status != SUCCEEDED:
+            raise NoResultError(row.status)
+        if row.format_version > FORMAT_VERSION:
+            raise SchemaError(
+                f"The result has format version {row.format_version}, and this release reads up to "
+                f"version {FORMAT_VERSION}. Upgrade Alphacut."
+            )
+        return row
 
     def _record(self, job_id: str, key: str) -> bytes:
         with self._database.read() as connection:

@@ -10,6 +10,7 @@ from sqlalchemy import (
     JSON,
     BigInteger,
     Column,
+    ColumnElement,
     Double,
     ForeignKey,
     Index,
@@ -19,6 +20,7 @@ from sqlalchemy import (
     String,
     Table,
     UniqueConstraint,
+    literal_column,
 )
 
 metadata = MetaData(
@@ -37,6 +39,11 @@ TRACE, MERGE = "trace", "merge"
 
 # SQLite numbers rows by itself only in a column whose type is spelt INTEGER.
 _Serial = BigInteger().with_variant(Integer, "sqlite")
+
+
+def is_unfinished(table: Table) -> ColumnElement[bool]:
+    """With the words in the statement's text, which SQLAlchemy otherwise rewrites at each run."""
+    return table.c.status.in_([literal_column(f"'{status}'") for status in UNFINISHED])
 
 
 def _job_id(primary_key: bool = True) -> Column[Any]:
@@ -97,7 +104,7 @@ parts = Table(
     Column("worker", String(300)),
     # Queued: the time from which it may be claimed. Running: the end of its lease.
     Column("due_at", Double, nullable=False),
-    Index(None, "job_id", "status"),
+    Index(None, "job_id", "status", "due_at"),
     Index(None, "status", "due_at"),
     sqlite_autoincrement=True,
 )

@@ -21,7 +21,16 @@ from sqlalchemy import (
 from alphacut_store.database import NOW
 from alphacut_store.encoding import compress
 from alphacut_store.figures import LIVE_WORKERS, count_ended_job
-from alphacut_store.tables import CANCELLED, QUEUED, SUCCEEDED, TRACE, UNFINISHED, jobs, part_data, parts
+from alphacut_store.tables import (
+    CANCELLED,
+    QUEUED,
+    SUCCEEDED,
+    TRACE,
+    is_unfinished,
+    jobs,
+    part_data,
+    parts,
+)
 
 if TYPE_CHECKING:
     from alphacut.engine import Part
@@ -39,7 +48,7 @@ _END_JOB = (
 _DROP_PART_DATA = delete(part_data).where(
     part_data.c.part_id.in_(select(parts.c.id).where(parts.c.job_id == _JOB))
 )
-_IDLE_WORKERS = select(LIVE_WORKERS - func.count()).where(parts.c.status.in_(UNFINISHED))
+_IDLE_WORKERS = select(LIVE_WORKERS - func.count()).where(is_unfinished(parts))
 
 
 def lock_job(connection: Connection, job_id: str) -> str | None:
@@ -61,7 +70,7 @@ def end_job(connection: Connection, job_id: str, status: str, error: dict[str, s
     if times is None:
         return False
     if status != SUCCEEDED:
-        unfinished = update(parts).where(parts.c.job_id == job_id, parts.c.status.in_(UNFINISHED))
+        unfinished = update(parts).where(parts.c.job_id == job_id, is_unfinished(parts))
         connection.execute(unfinished.values(status=CANCELLED))
     connection.execute(_DROP_PART_DATA, {"job": job_id})
     count_ended_job(connection, status, *times)

@@ -1,5 +1,6 @@
 """What the store tells about a job, as plain records."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any
@@ -57,7 +58,7 @@ def moment(seconds: float) -> datetime:
     return datetime.fromtimestamp(seconds, UTC)
 
 
-def job_from_rows(job: Row[Any], parts: list[Row[Any]]) -> Job:
+def job_from_rows(job: Row[Any], parts: Sequence[Row[Any]]) -> Job:
     description = job.description
     share = job.covered / job.level_range if job.level_range else 0.0
     return Job(
@@ -77,7 +78,7 @@ def job_from_rows(job: Row[Any], parts: list[Row[Any]]) -> Job:
     )
 
 
-def _parts_from_rows(generator_document: Any, rows: list[Row[Any]]) -> list[JobPart]:
+def _parts_from_rows(generator_document: Any, rows: Sequence[Row[Any]]) -> list[JobPart]:
     generator = Generator.from_json(generator_document)
     return [
         JobPart(

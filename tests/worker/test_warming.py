@@ -1,4 +1,4 @@
-"""The first start of an installation. A kernel of one line stands in for the minute that the real one takes."""
+"""The first start of an installation. A kernel of one line stands in for the real one."""
 
 import subprocess
 import sys

@@ -82,7 +82,7 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("id", name="pk_parts"),
         sqlite_autoincrement=True,
     )
-    op.create_index("ix_parts_job_id_status", "parts", ["job_id", "status"])
+    op.create_index("ix_parts_job_id_status_due_at", "parts", ["job_id", "status", "due_at"])
     op.create_index("ix_parts_status_due_at", "parts", ["status", "due_at"])
     op.create_table(
         "problems",
