@@ -8,6 +8,7 @@ from alphacut.kernel.compiling import compiled, inlined, signed
 from alphacut.kernel.layout import (
     AT_LOWER,
     AT_UPPER,
+    BLOCK,
     DUAL,
     EDGE_COLUMN,
     FREE,
@@ -18,12 +19,16 @@ from alphacut.kernel.layout import (
     Data,
     Work,
 )
-from alphacut.kernel.roots import falling_root, first_failure
+from alphacut.kernel.roots import falling_root, first_failure, lowest_up_to
 from alphacut.steps import COEFFICIENTS, CRISP_WIDTH, ERROR, EXACT, KIND
-from alphacut.tolerances import EASE_AT_POLE, ROW_EASE
+from alphacut.tolerances import EASE, EASE_AT_POLE, ROW_EASE
 
 # When the eased condition fails, when the exact one does, the kind of event, its variable and side.
 Event = tuple[float, float, int, int, int]
+Travel = tuple[float, float, float, float]
+
+# Less than any condition is eased by, so the quick tests pass over none that fails.
+LEAST_EASE = EASE * EASE_AT_POLE / 2
 
 
 @inlined
@@ -31,39 +36,65 @@ def earlier(
     event: Event, c0: float, c1: float, c2: float, ease: float, q: float, kind: int, variable: int, side: int
 ) -> Event:
     """The event so far, or the failure of c0 + c1 h + c2 h² >= 0 over the denominator 1 + q h."""
-    failure = first_failure(c0 + ease * (1 + EASE_AT_POLE), c1 + ease * q, c2)
+    eased0, eased1 = c0 + ease * (1 + EASE_AT_POLE), c1 + ease * q
+    if lowest_up_to(eased0, eased1, c2, max(event[0], 0.0)) >= 0:
+        return event
+    failure = first_failure(eased0, eased1, c2)
     if failure >= event[0]:
         return event
     return failure, max(0.0, min(falling_root(c0, c1, c2), failure)), kind, signed(variable), signed(side)
 
 
+@inlined
+def bound_event(
+    data: Data, work: Work, event: Event, variable: int, steepness: float, travel: Travel, ease: float
+) -> Event:
+    """The event so far, or the level at which a basic variable crosses one of its bounds."""
+    t, way = work.state.t, work.state.way
+    for side in (AT_LOWER, AT_UPPER):
+        bounds = data.lower if side == AT_LOWER else data.upper
+        bound = at(bounds, variable, t)
+        if abs(bound) < math.inf:
+            gap = side * (at(work.x, variable, t) - bound)
+            closing = side * way * (work.x[1, variable] - bounds[1, variable])
+            pull, bend = side * steepness, travel[3] if steepness != 0 else 0.0
+            c0, c1 = gap - pull * travel[0], closing + gap * bend - pull * travel[1]
+            c2 = closing * bend - pull * travel[2]
+            event = earlier(event, c0, c1, c2, ease * (1 + abs(bound)), bend, PRIMAL, variable, side)
+    return event
+
+
 @compiled
 def scan_values(data: Data, work: Work, event: Event) -> Event:
     """The first basic variable to cross a bound."""
-    state, t, way, rows = work.state, work.state.t, work.state.way, len(work.head)
-    s0, s1, s2, q = edge_travel(data, work)
-    x, lower, upper = work.x, data.lower, data.upper
-    for i in range(rows + has_edge(data)):
-        j = signed(work.head[i]) if i < rows else state.edge
-        steepness = work.vectors[EDGE_COLUMN, i] if i < rows else -1.0
-        if steepness == 0:
-            far = t + way * max(event[0], 0.0)
-            inside_now = at(lower, j, t) <= at(x, j, t) <= at(upper, j, t)
-            if inside_now and at(lower, j, far) <= at(x, j, far) <= at(upper, j, far):
-                continue
-        for side in (AT_LOWER, AT_UPPER):
-            bounds = lower if side == AT_LOWER else upper
-            bound = at(bounds, j, t)
-            if abs(bound) == math.inf:
-                continue
-            gap, closing = side * (at(x, j, t) - bound), side * way * (x[1, j] - bounds[1, j])
-            ease = data.primal_ease[j] * (1 + abs(bound))
-            if i == rows and j == len(work.status) - 1:
-                ease = ROW_EASE * state.row_leniency * state.row_size
-            pull, bend = side * steepness, q if steepness != 0 else 0.0
-            c0, c1, c2 = gap - pull * s0, closing + gap * bend - pull * s1, closing * bend - pull * s2
-            event = earlier(event, c0, c1, c2, ease, bend, PRIMAL, j, side)
+    state, t, way = work.state, work.state.t, work.state.way
+    travel, x, lower, upper = edge_travel(data, work), work.x, data.lower, data.upper
+    edge_column = work.vectors[EDGE_COLUMN]
+    if has_edge(data):
+        edge, row_ease = state.edge, ROW_EASE * state.row_leniency * state.row_size
+        ease = row_ease if edge == len(work.status) - 1 else data.primal_ease[edge]
+        event = bound_event(data, work, event, edge, -1.0, travel, ease)
+    for i in range(len(edge_column)):
+        j, far = work.head[i], t + way * max(event[0], 0.0)
+        now, later = at(x, j, t), at(x, j, far)
+        room = min(
+            now - at(lower, j, t), at(upper, j, t) - now, later - at(lower, j, far), at(upper, j, far) - later
+        )
+        if (room < -LEAST_EASE) | (edge_column[i] != 0):
+            event = bound_event(data, work, event, signed(j), edge_column[i], travel, data.primal_ease[j])
     return event
+
+
+@inlined
+def edge_prices(work: Work, edge: int) -> tuple[float, float, float]:
+    """The extra row's price as (p0 + p1 h) / (1 + q h). Returns q, p0 and p1."""
+    t, way = work.state.t, work.state.way
+    rate = row_rate(work, edge, t)
+    return (
+        way * work.reduced[3, edge] / rate,
+        at(work.reduced, edge, t) / rate,
+        way * work.reduced[1, edge] / rate,
+    )
 
 
 @inlined
@@ -72,40 +103,47 @@ def price_event(data: Data, work: Work, event: Event, variable: int, side: int) 
     state, t, way = work.state, work.state.t, work.state.way
     c0, c1, c2, q = -at(work.reduced, variable, t), -way * work.reduced[1, variable], 0.0, 0.0
     if has_edge(data):
-        rate = row_rate(work, state.edge, t)
-        q = way * work.reduced[3, state.edge] / rate
-        p0, p1 = at(work.reduced, state.edge, t) / rate, way * work.reduced[1, state.edge] / rate
+        q, p0, p1 = edge_prices(work, state.edge)
         e0, e1 = row_rate(work, variable, t), way * work.reduced[3, variable]
         c0, c1, c2 = c0 + p0 * e0, c1 + c0 * q + p0 * e1 + p1 * e0, c1 * q + p1 * e1
     return earlier(event, side * c0, side * c1, side * c2, data.dual_ease[variable], q, DUAL, variable, side)
 
 
+@inlined
+def margins_of_block(data: Data, work: Work, first: int, h: float) -> int:
+    """Lower bounds on a block's dual conditions up to h, without a branch. Returns how many are negative."""
+    state, t, way = work.state, work.state.t, work.state.way
+    sign, margins = work.sign[first : first + BLOCK], work.block[0]
+    d0, d1 = work.reduced[0, first:], work.reduced[1, first:]
+    found = 0
+    if has_edge(data):
+        e0, e1 = work.reduced[2, first:], work.reduced[3, first:]
+        q, p0, p1 = edge_prices(work, state.edge)
+        for k in range(len(sign)):
+            d, e, d_slope, e_slope = d0[k] + t * d1[k], e0[k] + t * e1[k], way * d1[k], way * e1[k]
+            c0 = sign[k] * (p0 * e - d)
+            c1 = sign[k] * (p0 * e_slope + p1 * e - d_slope - q * d)
+            c2 = sign[k] * (p1 * e_slope - q * d_slope)
+            margin = margins[k] = lowest_up_to(c0 + LEAST_EASE, c1, c2, h)
+            found += margin < 0
+    else:
+        far = t + way * h
+        for k in range(len(sign)):
+            margin = margins[k] = LEAST_EASE - max(
+                sign[k] * (d0[k] + t * d1[k]), sign[k] * (d0[k] + far * d1[k])
+            )
+            found += margin < 0
+    return found
+
+
 @compiled
 def scan_prices(data: Data, work: Work, event: Event) -> Event:
-    """The first reduced cost to change its sign. A cheap test passes over nearly all of them."""
-    state, t, way = work.state, work.state.t, work.state.way
-    sign, d0, d1 = work.sign, work.reduced[0], work.reduced[1]
-    if has_edge(data):
-        e0, e1 = work.reduced[2], work.reduced[3]
-        rate = row_rate(work, state.edge, t)
-        q, p0, p1 = (
-            way * e1[state.edge] / rate,
-            at(work.reduced, state.edge, t) / rate,
-            way * d1[state.edge] / rate,
-        )
-        for j in range(len(sign)):
-            h = max(event[0], 0.0)
-            d, e, d_slope, e_slope = d0[j] + t * d1[j], e0[j] + t * e1[j], way * d1[j], way * e1[j]
-            c0 = sign[j] * (p0 * e - d)
-            c1 = sign[j] * (p0 * e_slope + p1 * e - d_slope - q * d)
-            c2 = sign[j] * (p1 * e_slope - q * d_slope)
-            if c0 + h * min(c1 + h * min(c2, 0.0), 0.0) < -EASE_AT_POLE * data.dual_ease[j]:
-                event = price_event(data, work, event, j, sign[j])
-    else:
-        for j in range(len(sign)):
-            far = t + way * max(event[0], 0.0)
-            if max(sign[j] * (d0[j] + t * d1[j]), sign[j] * (d0[j] + far * d1[j])) > data.dual_ease[j]:
-                event = price_event(data, work, event, j, sign[j])
+    """The first reduced cost to change its sign."""
+    for first in range(0, len(work.sign), BLOCK):
+        if margins_of_block(data, work, first, max(event[0], 0.0)):
+            for k in range(min(BLOCK, len(work.sign) - first)):
+                if work.block[0, k] < 0:
+                    event = price_event(data, work, event, first + k, work.sign[first + k])
     for free in data.free:
         for side in (AT_LOWER, AT_UPPER):
             if work.status[free] == FREE:
@@ -119,7 +157,7 @@ def write_cubic(
     at_rest: tuple[float, float, float],
     d0: float,
     d1: float,
-    travel: tuple[float, float, float, float],
+    travel: Travel,
 ) -> None:
     """The numerator of a sum that is quadratic with the edge at rest, and changes by d0 + d1 h along it."""
     (v0, v1, v2), (s0, s1, s2, q) = at_rest, travel

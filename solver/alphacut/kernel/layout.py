@@ -30,6 +30,7 @@ DONE, PAUSED, NO_ENTERING, NO_LEAVING, STUCK, NO_ROOM, INACCURATE = range(7)
 
 MAX_UPDATES = 120
 MAX_STEPS = 2048
+BLOCK = 128  # variables that a scan tests at once, before it looks at any of them singly
 
 
 class Matrix(NamedTuple):
@@ -107,6 +108,7 @@ class Work(NamedTuple):
     pivot_row: Floats
     lists: Index  # the pivot row's entries, and the candidates of a ratio test
     ratios: Floats  # each candidate's rate and distance
+    block: Floats
     state: Any
 
 
@@ -187,6 +189,7 @@ def new_work(rows: int, variables: int, has_edge: bool) -> Work:
         np.zeros(variables),
         np.empty((2, variables + 1), np.uint32),
         np.empty((2, variables + 1)),
+        np.empty((2, BLOCK)),
         np.zeros(1, STATE)[0],
     )
 

@@ -19,6 +19,7 @@ from alphacut.kernel.layout import (
     AT_LOWER,
     AT_UPPER,
     BASIC,
+    BLOCK,
     COLUMN,
     DONE,
     EDGE_COLUMN,
@@ -42,28 +43,42 @@ from alphacut.tolerances import EASE, PIVOT_AGREEMENT, SMALLEST_RATE
 OVERSHOOT = EASE / 10
 # Stands for a sum that cancelled, so that zero keeps meaning "not in the list".
 CANCELLED = 1e-300
+# A pivot row with more than this share of entries gets no list: vector instructions then win.
+DENSE_SHARE, DENSE = 0.15, -1
 
 
 @compiled
 def compute_pivot_row(matrix: Matrix, factor: Factor, work: Work, position: int) -> None:
-    """A row of the tableau, as a dense vector with a list of its entries. Position -1 gives zeros."""
+    """A row of the tableau, with a list of its entries while it is sparse. Position -1 gives zeros."""
     row, listed, weights = work.pivot_row, work.lists[0], work.vectors[SPARE]
-    for j in listed[: work.state.row_count]:
+    if work.state.row_count == DENSE:
+        clear(row)
+    for j in listed[: max(work.state.row_count, 0)]:
         row[j] = 0.0
-    count = 0
-    if position >= 0:
-        clear(weights)
-        weights[position] = 1.0
-        solve_transposed(factor, weights)
-        for i in range(len(weights)):
-            weight = weights[i]
-            if abs(weight) > NEGLIGIBLE:
-                for k in range(matrix.row_start[i], matrix.row_start[i + 1]):
-                    j = matrix.row_col[k]
-                    listed[count] = j
-                    count += row[j] == 0
-                    value = row[j] + weight * matrix.row_value[k]
-                    row[j] = value if value != 0 else CANCELLED
+    work.state.row_count = 0
+    if position < 0:
+        return
+    clear(weights)
+    weights[position] = 1.0
+    solve_transposed(factor, weights)
+    used, rows, entries = work.lists[1], 0, 0
+    for i in range(len(weights)):
+        used[rows] = i
+        rows += abs(weights[i]) > NEGLIGIBLE
+    for i in used[:rows]:
+        entries += matrix.row_start[i + 1] - signed(matrix.row_start[i])
+    count = DENSE if entries > DENSE_SHARE * len(row) else 0
+    for i in used[:rows]:
+        weight, first, last = weights[i], matrix.row_start[i], matrix.row_start[i + 1]
+        if count == DENSE:
+            for k in range(first, last):
+                row[matrix.row_col[k]] += weight * matrix.row_value[k]
+        else:
+            for k in range(first, last):
+                j = listed[count] = matrix.row_col[k]
+                count += row[j] == 0
+                value = row[j] + weight * matrix.row_value[k]
+                row[j] = value if value != 0 else CANCELLED
     work.state.row_count = count
 
 
@@ -84,6 +99,23 @@ def best_candidate(work: Work, count: int, longest: float) -> int:
     return best
 
 
+@inlined
+def measure_block(
+    work: Work, first: int, side: int, through_edge: float, price: float, longest: float
+) -> int:
+    """Rates and distances of a block of variables, without a branch. Returns how many are candidates."""
+    t, sign, rates, distances = work.state.t, work.sign[first : first + BLOCK], work.block[0], work.block[1]
+    row, d0, d1 = work.pivot_row[first:], work.reduced[0, first:], work.reduced[1, first:]
+    e0, e1 = work.reduced[-2, first:], work.reduced[-1, first:]  # without an edge, their factors are zero
+    found = 0
+    for k in range(len(sign)):
+        in_row = e0[k] + t * e1[k]
+        rate = rates[k] = sign[k] * side * (through_edge * in_row - row[k])
+        distance = distances[k] = max(sign[k] * (price * in_row - d0[k] - t * d1[k]), 0.0)
+        found += (rate > SMALLEST_RATE) & (distance <= longest * rate)
+    return found
+
+
 @compiled
 def choose_entering(data: Data, work: Work, leaving: int, side: int) -> int:
     """The dual ratio test: the cheapest variable whose move brings `leaving` back to its bound."""
@@ -94,18 +126,22 @@ def choose_entering(data: Data, work: Work, leaving: int, side: int) -> int:
         steepness = -1.0 if leaving == state.edge else work.vectors[EDGE_COLUMN, work.position[leaving]]
         through_edge = steepness / row_rate(work, state.edge, t) if abs(steepness) > NEGLIGIBLE else 0.0
     count, longest = 0, math.inf
-    for k in range(len(work.status) if through_edge != 0 else state.row_count):
-        j = k if through_edge != 0 else signed(work.lists[0, k])
-        if work.sign[j] == 0 and work.status[j] != FREE:
-            continue
+    dense = through_edge != 0 or state.row_count == DENSE
+    for j in data.free if dense else work.lists[0, : state.row_count]:
         in_row = row_rate(work, j, t) if has_edge(data) else 0.0
         rate = side * (through_edge * in_row - work.pivot_row[j])
-        rate = abs(rate) if work.sign[j] == 0 else rate * work.sign[j]
-        if rate > SMALLEST_RATE:
-            distance = max(work.sign[j] * (price * in_row - at(work.reduced, j, t)), 0.0)
-            if distance <= longest * rate:
-                longest = min(longest, (distance + OVERSHOOT) / rate)
-                count = add_candidate(work, count, j, rate, distance)
+        rate = abs(rate) if work.status[j] == FREE else rate * work.sign[j]
+        distance = max(work.sign[j] * (price * in_row - at(work.reduced, j, t)), 0.0)
+        if (rate > SMALLEST_RATE) & (distance <= longest * rate):
+            longest = min(longest, (distance + OVERSHOOT) / rate)
+            count = add_candidate(work, count, j, rate, distance)
+    for first in range(0, len(work.status) if dense else 0, BLOCK):
+        if measure_block(work, first, side, through_edge, price, longest):
+            for k in range(min(BLOCK, len(work.status) - first)):
+                rate, distance = work.block[0, k], work.block[1, k]
+                if (rate > SMALLEST_RATE) & (distance <= longest * rate):
+                    longest = min(longest, (distance + OVERSHOOT) / rate)
+                    count = add_candidate(work, count, first + k, rate, distance)
     best = best_candidate(work, count, longest)
     return signed(work.lists[1, best]) if best >= 0 else -1
 
@@ -176,7 +212,10 @@ def exchange(factor: Factor, work: Work, entering: int, leaving: int, base: floa
     for k in range(len(work.reduced)):
         reduced = work.reduced[k]
         multiple = reduced[entering] / work.pivot_row[entering]
-        if multiple != 0:
+        if multiple != 0 and work.state.row_count == DENSE:
+            for j in range(len(reduced)):
+                reduced[j] -= multiple * work.pivot_row[j]
+        elif multiple != 0:
             for j in work.lists[0, : work.state.row_count]:
                 reduced[j] -= multiple * work.pivot_row[j]
         reduced[entering], reduced[leaving] = 0.0, -multiple

@@ -27,6 +27,12 @@ def first_failure(c0: float, c1: float, c2: float) -> float:
 
 
 @inlined
+def lowest_up_to(c0: float, c1: float, c2: float, h: float) -> float:
+    """A cheap lower bound on a quadratic between 0 and h."""
+    return c0 + h * min(c1 + h * min(c2, 0.0), 0.0)
+
+
+@inlined
 def evaluate(polynomial: Floats, h: float) -> float:
     value = 0.0
     for k in range(len(polynomial) - 1, -1, -1):

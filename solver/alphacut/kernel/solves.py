@@ -1,7 +1,7 @@
 """Solves with the factored basis, and its product-form update."""
 
 from alphacut.arrays import Floats
-from alphacut.kernel.compiling import compiled, inlined
+from alphacut.kernel.compiling import compiled, inlined, signed
 from alphacut.kernel.layout import MAX_UPDATES, Factor, Matrix
 
 # Far below any rounding error that matters. Dropping such entries keeps the vectors sparse.
@@ -38,8 +38,8 @@ def substitute(factor: Factor, vector: Floats, copy: int, row: int) -> None:
 def solve(factor: Factor, vector: Floats) -> None:
     """vector := B⁻¹ vector."""
     apply_etas(factor, vector, 0, factor.counts[0])
-    for row in factor.order[::-1]:
-        substitute(factor, vector, 0, row)
+    for k in range(len(vector) - 1, -1, -1):
+        substitute(factor, vector, 0, factor.order[k])
     apply_etas(factor, vector, factor.counts[0], factor.counts[1])
 
 
@@ -76,12 +76,12 @@ def solve_column(matrix: Matrix, factor: Factor, variable: int, column: Floats) 
 def update(factor: Factor, column: Floats, position: int) -> None:
     """Appends the eta column that puts `column` in the basis at `position`."""
     eta = factor.counts[1]
-    end = factor.eta_start[eta]
+    end = signed(factor.eta_start[eta])
     inverse = 1 / column[position]
     for i in range(len(column)):
-        value = (column[i] - 1 if i == position else column[i]) * inverse
-        factor.eta_row[end], factor.eta_value[end] = i, value
-        end += abs(value) > NEGLIGIBLE
+        if abs(column[i]) > NEGLIGIBLE:
+            factor.eta_row[end], factor.eta_value[end] = i, (column[i] - (i == position)) * inverse
+            end += 1
     factor.eta_pivot[eta], factor.eta_start[eta + 1], factor.counts[1] = position, end, eta + 1
 
 

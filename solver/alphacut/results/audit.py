@@ -15,7 +15,7 @@ from alphacut.tracing.walker import Effort
 
 # Levels solved afresh on each curve. The kernel has already tested each basis of a crisp matrix,
 # and its curves must join up; a moving matrix has neither safeguard for its formulas.
-CRISP_LEVELS, MOVING_LEVELS = 2, 24
+CRISP_LEVELS, MOVING_LEVELS = 1, 24
 MEANINGS = {
     "primal": "a plan breaks a limit",
     "dual": "a plan is not optimal",

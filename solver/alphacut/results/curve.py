@@ -8,6 +8,7 @@ import numpy as np
 
 from alphacut.arrays import Floats, Ints
 from alphacut.polynomials import horner, may_change_sign, real_roots, sizes, slope_numerators, stretched
+from alphacut.results.records import quotient
 from alphacut.tolerances import POLE, ROUNDING, SAME_LEVEL
 
 BISECTIONS = 200  # more than a double has bits, since a root may lie very near 0
@@ -60,11 +61,14 @@ class Curve:
             bottom = horner(denominator, h)
             at_pole = bottom <= POLE * sizes(denominator, h)
             value = np.where(at_pole, np.copysign(np.inf, value), value / np.where(at_pole, 1, bottom))
-        infinite = np.broadcast_to(self.infinite[pieces], h.shape)
-        return np.where(infinite == 0, value, infinite)
+        return np.where(self.infinite[pieces] == 0, value, self.infinite[pieces] + 0 * h)
 
     def value(self, piece: int, t: float) -> float:
-        return float(self.values(np.array([piece]), np.clip([t], self.start[piece], self.end[piece]))[0])
+        if self.infinite[piece]:
+            return float(self.infinite[piece])
+        start = float(self.start[piece])
+        h = min(max(t, start), float(self.end[piece])) - start
+        return quotient(self.numerator[piece].tolist(), self.denominator[piece].tolist(), h, inside=True)
 
     def touching(self, t: float) -> range:
         """The pieces that hold a level: two at a breakpoint, and at 0 the piece of zero length alone."""

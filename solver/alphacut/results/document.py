@@ -1,6 +1,9 @@
 """The parts of the JSON result that follow from the curves."""
 
+import gc
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -15,10 +18,19 @@ from alphacut.results.records import CURVES, to_json
 from alphacut.results.text import Writer
 from alphacut.results.value import FuzzyValue
 
-# A curve with more pieces comes from measured data, and a search for fractions would only cost time.
-MOST_PIECES_WITH_FRACTIONS = 60
-
 Json = dict[str, Any]
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Thousands of new lists and dicts, none of them garbage, would set off full collections."""
+    running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if running:
+            gc.enable()
 
 
 def ragged(coefficients: Floats) -> list[list[float]]:
@@ -49,12 +61,7 @@ class Describer:
         spans = np.array((curve.start, curve.end)).T
         tops, bottoms, starts = ragged(curve.numerator), ragged(curve.denominator), curve.start.tolist()
         alphas = self.alphas(spans).tolist()
-        wholes: list[Whole | None] = [None] * len(curve)
-        if len(curve) <= MOST_PIECES_WITH_FRACTIONS:
-            wholes = [
-                None if error else self.writer.whole(top, bottom, start)
-                for top, bottom, start, error in zip(tops, bottoms, starts, curve.error.tolist(), strict=True)
-            ]
+        wholes = self.writer.wholes(tops, bottoms, starts, (curve.error == 0).tolist())
         texts = map(self.writer.formula, tops, bottoms, starts, alphas, wholes)
         pieces: list[Json] = [
             {"t": t, "alpha": alpha, "numerator": top, "denominator": bottom, "exact": True, "text": text}

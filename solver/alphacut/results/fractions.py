@@ -63,7 +63,7 @@ def power_text(variable: str, power: int) -> str:
 
 
 def polynomial_text(coefficients: Sequence[int], variable: str, over: int = 1) -> str:
-    """Highest power first, unless that would open with a minus sign needlessly."""
+    """Highest power first, unless that opens with a minus sign and the other order does not."""
     terms = []
     for power, value in enumerate(coefficients):
         if value:
@@ -85,7 +85,7 @@ def _quotient(top: str, bottom: str) -> str:
 
 
 def whole_text(formula: Whole, variable: str) -> str:
-    if len(formula.bottom) == 1:
+    if len(formula.bottom) == 1 and len(formula.top) <= 2:
         return polynomial_text(formula.top, variable, formula.bottom[0])
     return _quotient(polynomial_text(formula.top, variable), polynomial_text(formula.bottom, variable))
 

@@ -100,7 +100,10 @@ def find_bands(value: FuzzyValue) -> list[Band]:
             new = falling[::-1] + rising
             # A single value needs a band of its own only if no other leaves it at once.
             left_at_once = any(min(band[2:4]) <= start for band in falling[:1] + rising[:1])
-            if first_low < first_high or (math.isfinite(first_low) and not left_at_once):
+            wide = first_low < first_high and not first_high - first_low < SAME_VALUE * abs(first_low)
+            if left_at_once and not wide and falling and rising:  # the two ends differ by rounding only
+                new[len(falling)] = rising[0]._replace(low=first_low)
+            if wide or (math.isfinite(first_low) and not left_at_once):
                 new.insert(len(falling), Band(first_low, max(first_low, first_high), start, start))
             bands += [part for band in new for part in _outside(band, covered, value)] if covered else new
             covered = _united(covered, low, high)

@@ -98,19 +98,27 @@ class PlanWriter:
         top, bottom = _without_shared_roots(formulas.top[used], formulas.bottom, ends)
         if wanted is not None:
             top, variables = top[np.isin(variables, wanted)], variables[np.isin(variables, wanted)]
-        top, bottoms = from_start(
+        top, below = from_start(
             np.vstack((top, top[:0].sum(axis=0))), np.tile(bottom, (len(top) + 1, 1)), np.array(ends[:1])
         )
         terms = np.abs(stretched(top, max(end - start, 1)))
         top = (
             np.where(terms <= 10 * ROUNDING * (1 + terms[:, :1]), 0.0, top)[:-1] * form.units[variables, None]
         )
-        denominator, alphas = ragged(bottoms[:1])[0], self.alphas[k].tolist()
-        described = {}
-        for j, numerator in zip(variables.tolist(), ragged(top), strict=True):
-            short = _reduced(numerator, denominator)
-            text = self.writer.formula(*short, start, alphas, self.writer.whole(*short, start))
-            described[self.problem.variable_names[j]] = {"numerator": numerator, "text": text}
+        denominator, alphas = ragged(below[:1])[0], self.alphas[k].tolist()
+        numerators = ragged(top)
+        short = [_reduced(numerator, denominator) for numerator in numerators]
+        tops, bottoms = [formula[0] for formula in short], [formula[1] for formula in short]
+        wholes = self.writer.wholes(tops, bottoms, [start] * len(short), [True] * len(short))
+        described = {
+            self.problem.variable_names[j]: {
+                "numerator": numerator,
+                "text": self.writer.formula(*formula, start, alphas, whole),
+            }
+            for j, numerator, formula, whole in zip(
+                variables.tolist(), numerators, short, wholes, strict=True
+            )
+        }
         return {"denominator": denominator, "variables": described}
 
     def _activity(self, formulas: Formulas, t: float) -> Activity:

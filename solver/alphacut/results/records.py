@@ -1,6 +1,7 @@
 """The plain records that a result hands out."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -19,6 +20,18 @@ def to_json(value: float | None) -> float | str | None:
 
 def from_json(value: float | str | None) -> float | None:
     return None if value is None else float(value)
+
+
+def quotient(numerator: Sequence[float], denominator: Sequence[float], h: float, inside: bool) -> float:
+    """A formula's value. Inside its piece a denominator is positive, so there anything else is a pole."""
+    top = bottom = size = 0.0
+    for coefficient in reversed(numerator):
+        top = top * h + coefficient
+    for coefficient in reversed(denominator):
+        bottom, size = bottom * h + coefficient, size * abs(h) + abs(coefficient)
+    return (
+        math.copysign(math.inf, top) if (bottom if inside else abs(bottom)) <= POLE * size else top / bottom
+    )
 
 
 @dataclass(frozen=True)
@@ -47,15 +60,7 @@ class Piece:
         """The value at a level, which is infinite at a pole."""
         if self.numerator is None or self.denominator is None:
             return math.inf if self.unbounded == "above" else -math.inf
-        h = float(t) - self.t[0]
-        top = bottom = size = 0.0
-        for coefficient in reversed(self.numerator):
-            top = top * h + coefficient
-        for coefficient in reversed(self.denominator):
-            bottom, size = bottom * h + coefficient, size * abs(h) + abs(coefficient)
-        # A denominator is positive inside its piece.
-        at_pole = abs(bottom) <= POLE * size or (bottom < 0 and self.t[0] <= t <= self.t[1])
-        return math.copysign(math.inf, top) if at_pole else top / bottom
+        return quotient(self.numerator, self.denominator, float(t) - self.t[0], self.t[0] <= t <= self.t[1])
 
     @classmethod
     def from_dict(cls, piece: dict[str, Any]) -> "Piece":

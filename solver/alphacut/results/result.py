@@ -15,7 +15,7 @@ from alphacut.generators import Generator
 from alphacut.options import Options
 from alphacut.problem import Problem
 from alphacut.results.curve import Curve
-from alphacut.results.document import Describer
+from alphacut.results.document import Describer, collector_paused
 from alphacut.results.membership import Band, find_bands, lowest_level
 from alphacut.results.records import CURVES, Cut, Piece, PlanPage, Region, to_json
 from alphacut.results.value import FuzzyValue
@@ -115,7 +115,9 @@ class Result:
 
     @cached_property
     def _document(self) -> dict[str, Any]:
-        describer, figures = self._describer, self._stored.record("value")
+        with collector_paused():
+            describer, figures = self._describer, self._stored.record("value")
+            membership = describer.membership(self._bands)
         return {
             "format_version": DOCUMENT_VERSION,
             "name": self.problem.name,
@@ -127,7 +129,7 @@ class Result:
             "support": self.support and [to_json(end) for end in self.support],
             "regions": [{"t": list(r.t), "alpha": list(r.alpha), "status": r.status} for r in self.regions],
             "curves": describer.pieces,
-            "membership": describer.membership(self._bands),
+            "membership": membership,
             "samples": describer.samples(self.options.samples),
             "accuracy": figures["accuracy"],
             "solver": figures["solver"],

@@ -16,6 +16,9 @@ LEVEL_TEXTS = {
     "hyperbolic": "(1/alpha - 1)",
 }
 ALPHA_TEXTS = {"gaussian": "exp(-({})**2/2)", "exponential": "exp(-({}))", "hyperbolic": "1/(1 + ({}))"}
+# The search for fractions ends once it has failed this many times more than it has succeeded:
+# the data are then not round numbers.
+FRACTION_PATIENCE = 4
 
 
 def _spaced(text: str) -> str:
@@ -77,9 +80,19 @@ class Writer:
             )
         return ALPHA_TEXTS.get(generator.kind, f"1 - ({{}})**(1/{generator.p:.15g})").format(level)
 
-    def whole(self, top: list[float], bottom: list[float], start: float) -> Whole | None:
-        """The formula with whole coefficients, in α for the linear generator and otherwise in t."""
-        return as_whole(top, bottom, 1 - start, -1) if self.linear else as_whole(top, bottom, -start, 1)
+    def wholes(
+        self, tops: list[list[float]], bottoms: list[list[float]], starts: list[float], exact: list[bool]
+    ) -> list[Whole | None]:
+        """The formulas with whole coefficients, in α for the linear generator and otherwise in t."""
+        found: list[Whole | None] = [None] * len(tops)
+        patience = FRACTION_PATIENCE
+        for k, (top, bottom, start) in enumerate(zip(tops, bottoms, starts, strict=True)):
+            if exact[k]:
+                found[k] = as_whole(top, bottom, *((1 - start, -1) if self.linear else (-start, 1)))
+            patience += 1 if found[k] else -1
+            if not patience:
+                break
+        return found
 
     def formula(
         self, top: list[float], bottom: list[float], start: float, alphas: list[float], whole: Whole | None

@@ -143,18 +143,21 @@ def feasible_up_to(
     feasible, basis = is_feasible(walker, program, loose, basis)
     if not feasible:
         return None
-    setup, t = over_range(program), loose
-    while feasible:
-        run = walker.walk(setup, basis, t, tight)
-        t, feasible = run.t, False
-        # With a crisp matrix, a row with no variable to enter is a Farkas proof for all beyond.
-        if run.outcome == DONE or (run.outcome == NO_ENTERING and not program.moving):
+    setup = over_range(program)
+    run = walker.walk(setup, basis, loose, tight)
+    distance = np.inf
+    # With a crisp matrix, a row with no variable to enter is a Farkas proof for all beyond.
+    while run.outcome != DONE and (program.moving or run.outcome != NO_ENTERING):
+        distance = min(distance / SEARCH_SHRINK, PROBE_SHARE * abs(tight - run.t))
+        if distance < WIDEST_GAP * (1 + run.t) / SEARCH_SHRINK:
             break
-        distance = PROBE_SHARE * abs(tight - t)
-        while not feasible and distance > WIDEST_GAP * (1 + t) / SEARCH_SHRINK:
-            probe = t + np.copysign(distance, tight - t)
-            walker.effort.probes += 1
-            feasible, basis = is_feasible(walker, program, probe, run.basis)
-            t, tight = (probe, tight) if feasible else (t, probe)
-            distance /= SEARCH_SHRINK
-    return float(t)
+        probe = float(run.t + np.copysign(distance, tight - run.t))
+        walker.effort.probes += 1
+        feasible, basis = is_feasible(walker, program, probe, run.basis)
+        onward = walker.walk(setup, basis, probe, tight) if feasible else None
+        # A probe that is feasible only within the ease allows no step further.
+        if onward is None or (onward.outcome == NO_ENTERING and onward.t == probe):
+            tight = probe
+        else:
+            run, distance = onward, np.inf
+    return run.t

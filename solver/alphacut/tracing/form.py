@@ -144,7 +144,7 @@ class Form:
         # On the extra row, -worst·x = (best - worst)·x - slack - floor. Written so, the reduced
         # costs shrink with the spreads instead of cancelling as t goes to 0.
         return Program(
-            replace(self.matrix, spare_columns=1),
+            self.matrix.with_spare_column(),
             appended(self.lower, 0.0),
             appended(self.upper, np.inf),
             appended(self.best - self.worst, -1.0),

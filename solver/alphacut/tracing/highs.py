@@ -5,6 +5,7 @@ from collections.abc import Callable
 import highspy
 import numpy as np
 
+from alphacut.interrupting import run
 from alphacut.kernel.layout import AT_LOWER, AT_UPPER, BASIC, FREE, Statuses
 from alphacut.steps import EXACT, INFEASIBLE, UNBOUNDED
 from alphacut.tolerances import EASE
@@ -31,7 +32,9 @@ def run_highs(
     highs.setOptionValue("presolve", "off")
     highs.setOptionValue("infinite_bound", np.inf)
     highs.setOptionValue("infinite_cost", np.inf)
-    if thorough:
+    if not thorough:
+        highs.setOptionValue("simplex_scale_strategy", 0)  # the program is scaled already
+    else:
         highs.setOptionValue("primal_feasibility_tolerance", EASE)
         highs.setOptionValue("dual_feasibility_tolerance", EASE)
     by_columns, minimise = int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize)
@@ -41,33 +44,8 @@ def run_highs(
         *(matrix.col_start[: n + 1].view(np.int32), matrix.col_row[:entries].view(np.int32)),
         *(matrix.col_value[:entries], np.zeros(n, np.int32)),
     )
-    # HiGHS refuses one thread where the caller has already run it with more; 0 takes what there is.
-    for threads in (1, 0):
-        highs.setOptionValue("threads", threads)
-        if entries < INTERRUPTIBLE_ENTRIES:
-            highs.run()
-        else:
-            _run_interruptibly(highs, check)
-        if highs.getModelStatus() != Status.kNotset:
-            break
+    run(highs, check if entries >= INTERRUPTIBLE_ENTRIES else None)
     return VERDICTS.get(highs.getModelStatus()), _read_basis(highs, lower, upper, n)
-
-
-def _run_interruptibly(highs: highspy.Highs, check: Callable[[], None]) -> None:
-    reasons: list[BaseException] = []
-
-    def poll(event: highspy.HighsCallbackEvent) -> None:
-        try:
-            check()
-        except BaseException as reason:  # it must not unwind through HiGHS's own frames
-            reasons.append(reason)
-            event.interrupt()
-
-    highs.cbSimplexInterrupt.subscribe(poll)
-    highs.run()
-    highs.cbSimplexInterrupt.unsubscribe(poll)
-    if reasons:
-        raise reasons[0]
 
 
 def _read_basis(highs: highspy.Highs, lower: np.ndarray, upper: np.ndarray, n: int) -> Statuses | None:

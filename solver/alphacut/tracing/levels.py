@@ -19,15 +19,19 @@ from alphacut.kernel.layout import (
     NO_LEAVING,
     Data,
     Statuses,
+    Work,
 )
 from alphacut.steps import EXACT, INFEASIBLE, UNBOUNDED, values_at
-from alphacut.tolerances import TIE_SHIFT
+from alphacut.tolerances import ROW_EASE, TIE_SHIFT
 from alphacut.tracing.highs import run_highs
 from alphacut.tracing.program import Program
 from alphacut.tracing.walker import Walker, at_level, jitter
 
 VERDICTS = {DONE: EXACT, NO_ENTERING: INFEASIBLE, NO_LEAVING: UNBOUNDED}
 PIVOTS_PER_LINE = 10  # several times what the method needs even from a poor basis
+# An LP with WIDE times as many columns as rows is sifted: solved on a growing set of its columns,
+# WORKING_COLUMNS more for each row at a time. Few rows count as WORKING_ROWS, to be worth the set-up.
+WIDE, WORKING_COLUMNS, WORKING_ROWS, MOST_SIFTINGS = 40, 4, 300, 8
 
 
 class Level(NamedTuple):
@@ -51,34 +55,70 @@ def _shifts(violations: Floats, ease: Floats, noise: Floats) -> Floats:
     return TIE_SHIFT * noise + violated * violations.max(initial=0.0) * (1 + noise / 10)
 
 
-def _shift_data(data: Data, basis: Statuses, x: Floats, reduced: Floats) -> None:
+class Violations(NamedTuple):
+    """Of each variable's lower bound, upper bound and reduced cost. Negative where there is room."""
+
+    below: Floats
+    above: Floats
+    gain: Floats
+    primal_ease: Floats
+
+
+def _violations(data: Data, work: Work) -> Violations:
+    x, reduced = work.ratios[:, :-1]
+    gain, ease = work.sign * reduced, data.primal_ease * (1 + np.abs(x))
+    gain[data.free] = np.abs(reduced[data.free]) * (work.status[data.free] == FREE)
+    return Violations(data.lower[0] - x, x - data.upper[0], gain, ease)
+
+
+def _shift_data(data: Data, work: Work, violations: Violations) -> None:
     """Makes the basis strictly optimal at 0, and leaves the data as they are at 1."""
-    noise, basic = jitter(len(basis)), basis == BASIC
-    below, above = data.lower[0] - x, x - data.upper[0]
-    shifts = basic * _shifts(
-        np.maximum(np.maximum(below, above), 0) * basic, data.primal_ease * (1 + np.abs(x)), noise[0]
-    )
+    below, above, gain, ease = violations
+    noise, basic = jitter(len(gain)), np.flatnonzero(work.status == BASIC)
+    below, above = below[basic], above[basic]
+    shifts = _shifts(np.maximum(below, above), ease[basic], noise[0, basic])
     for bounds, side, nearer in ((data.lower, -1, below >= above), (data.upper, 1, below <= above)):
-        shift = side * np.where(nearer, shifts, np.minimum(shifts, TIE_SHIFT)) * np.isfinite(bounds[0])
-        bounds[0] += shift
-        bounds[1] -= shift
-    sign = np.where((basis == FREE) | data.fixed, 0, basis)
-    shift = sign * _shifts(sign * reduced, data.dual_ease, noise[1]) + (basis == FREE) * reduced
+        shift = side * np.where(nearer, shifts, np.minimum(shifts, TIE_SHIFT)) * np.isfinite(bounds[0, basic])
+        bounds[0, basic] += shift
+        bounds[1, basic] -= shift
+    shift = work.sign * _shifts(gain * (work.sign != 0), data.dual_ease, noise[1])
+    shift[data.free] = work.ratios[1, data.free] * (work.status[data.free] == FREE)
     data.cost[0] -= shift
     data.cost[1] += shift
 
 
 def settle(walker: Walker, program: Program, t: float, basis: Statuses, from_far: bool = False) -> Level:
     """Solves a level from a basis. `from_far` says that the basis maximises the extra row."""
-    setup = at_level(program, t)
-    if from_far:
-        cost = setup.data.cost
-        cost[1], cost[0] = cost[0], 0.0
-        cost[:, -1] = 1.0, -2.0
-    solved = walker.solve_basis(setup, basis)
-    if solved is None:
-        return Level(None, basis)
-    _shift_data(setup.data, basis, *solved[0].ratios[:, :-1])
+    wide = program.matrix.width > WIDE * max(program.matrix.height, WORKING_ROWS)
+    kept = np.zeros(len(basis), bool)
+    for sifting in range(MOST_SIFTINGS, -1, -1):
+        setup = at_level(program, t)
+        data = setup.data
+        if from_far:
+            data.cost[1], data.cost[0] = data.cost[0], 0.0
+            data.cost[:, -1] = 1.0, -2.0
+        solved = walker.solve_basis(setup, basis)
+        if solved is None:
+            return Level(None, basis)
+        work = solved[0]
+        violations = below, above, gain, ease = _violations(data, work)
+        feasible = not (np.maximum(below, above) > ease).any()
+        if program.row is not None:  # the slack's ease is that of the whole row
+            feasible = feasible and below[-1] <= ROW_EASE * work.state["row_size"]
+        if feasible and not from_far and not (gain > data.dual_ease).any():
+            return Level(EXACT, basis, float(data.cost[0] @ work.ratios[0, :-1]) - program.floor_at(t))
+        if not (wide and feasible and sifting):
+            break
+        # Pivots among the few promising columns cost a fraction of those among all.
+        count = WORKING_COLUMNS * max(program.matrix.height, WORKING_ROWS)
+        kept[np.argpartition(gain, -count)[-count:]] = kept[program.matrix.width :] = True
+        kept |= (basis == BASIC) | (work.ratios[0, :-1] != 0)
+        if 2 * np.count_nonzero(kept) > len(kept):
+            break
+        basis = basis.copy()
+        basis[kept] = settle(walker, program.only(kept), t, basis[kept], from_far).basis
+        from_far = False
+    _shift_data(data, work, violations)
     run = walker.walk(setup, basis, 0.0, 1.0, PIVOTS_PER_LINE * len(basis))
     if run.outcome != DONE:
         return Level(VERDICTS.get(run.outcome), run.basis)

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from alphacut.arrays import Flags, Floats
+from alphacut.kernel.layout import Index
 from alphacut.steps import CRISP_WIDTH, EXACT, MOVING_WIDTH, constant_step, value_at
 from alphacut.tracing.sparse import NO_MOTION, AffineMatrix
 
@@ -49,6 +50,10 @@ class Program:
         return (self.lower[0] == self.upper[0]) & (self.lower[1] == self.upper[1])
 
     @cached_property
+    def free(self) -> Index:
+        return ((self.lower[0] == -np.inf) & (self.upper[0] == np.inf)).nonzero()[0].astype(np.uint32)
+
+    @cached_property
     def with_row_inside(self) -> AffineMatrix:
         """The matrix with the extra row, if any. Its logical takes the place of the slack."""
         return self.matrix if self.row is None else self.matrix.with_row(self.row)
@@ -59,6 +64,12 @@ class Program:
     def without_costs(self) -> "Program":
         """Has an optimum wherever this one is feasible."""
         return replace(self, cost=np.zeros_like(self.cost))
+
+    def only(self, kept: Flags) -> "Program":
+        """Without some structural variables, which are taken to be zero."""
+        row = None if self.row is None else self.row.compress(kept, axis=1)
+        lower, upper, cost = (affine.compress(kept, axis=1) for affine in (self.lower, self.upper, self.cost))
+        return replace(self, matrix=self.matrix.only(kept), lower=lower, upper=upper, cost=cost, row=row)
 
     def rays(self) -> "Program":
         """The best direction of recession inside a box: its value is positive where this LP is unbounded."""

@@ -1,11 +1,11 @@
 """A sparse matrix that is affine in t, in the forms that the kernel reads."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from alphacut.arrays import Floats, Ints
+from alphacut.arrays import Flags, Floats, Ints
 from alphacut.kernel.layout import Index, Matrix, Motion
 from alphacut.tolerances import ROUNDING
 
@@ -76,6 +76,25 @@ class AffineMatrix:
         by_col, by_row = matrix.col_value.copy(), matrix.row_value.copy()
         by_col[motion.col_slot] = by_row[motion.row_slot] = values
         return matrix._replace(col_value=by_col, row_value=by_row)
+
+    def only(self, kept: Flags) -> "AffineMatrix":
+        """With some of the columns."""
+        numbers, entries = np.cumsum(kept[: self.width]), np.flatnonzero(kept[self.cols])
+        rows, cols = self.rows[entries], numbers[self.cols[entries]] - 1
+        return replace(
+            self,
+            rows=rows,
+            cols=cols,
+            base=self.base[entries],
+            slope=self.slope[entries],
+            width=int(numbers[-1]),
+        )
+
+    def with_spare_column(self) -> "AffineMatrix":
+        wider, (matrix, motion) = replace(self, spare_columns=1), self._forms
+        starts = np.append(matrix.col_start, matrix.col_start[-1:])
+        vars(wider)["_forms"] = matrix._replace(col_start=starts), motion  # spares sorting the entries again
+        return wider
 
     def with_row(self, row: Floats) -> "AffineMatrix":
         """With one more row, given as an affine array."""

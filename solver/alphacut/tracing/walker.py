@@ -1,13 +1,13 @@
 """Runs the kernel on a program: owns its storage, resumes it, and collects what it logs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from alphacut.arrays import Flags, Floats, Ints
+from alphacut.arrays import Floats, Ints
 from alphacut.kernel import layout
 from alphacut.kernel.layout import DONE, INACCURATE, NO_ROOM, PAUSED, STUCK, Data, Matrix, Motion, Statuses
 from alphacut.kernel.marching import inspect, march
@@ -69,11 +69,11 @@ def jitter(count: int) -> Floats:
     return np.random.default_rng(0).uniform(0.5, 1, (2, count))
 
 
-def _data(lower: Floats, upper: Floats, cost: Floats, row: Floats, floor: Floats, fixed: Flags) -> Data:
-    free = np.flatnonzero(upper[0] - lower[0] == np.inf)
-    free = free[(lower[0, free] == -np.inf) & (upper[0, free] == np.inf)].astype(np.uint32)
-    ease = EASE * jitter(len(fixed))
-    return Data(lower, upper, cost, row, floor, fixed, free, ease[0], ease[1] * (1 + np.abs(cost[0])))
+def _data(program: Program, affine: Sequence[Floats], floor: Floats) -> Data:
+    lower, upper, cost, row = affine
+    noise = jitter(len(program.fixed))
+    eases = EASE * noise[0], EASE * noise[1] * (1 + np.abs(cost[0]))
+    return Data(lower, upper, cost, row, floor, program.fixed, program.free, *eases)
 
 
 def over_range(program: Program) -> Setup:
@@ -81,28 +81,26 @@ def over_range(program: Program) -> Setup:
     floor = NO_FLOOR if program.floor is None else np.array(program.floor)
     if program.moving:
         inside = program.with_row_inside
-        data = _data(program.lower.copy(), program.upper, program.cost, NO_ROW, floor, program.fixed)
+        data = _data(program, (program.lower.copy(), program.upper, program.cost, NO_ROW), floor)
         return Setup(inside.at(0), inside.motion, data)
     row = NO_ROW if program.row is None else program.row
-    data = _data(program.lower, program.upper, program.cost, row, floor, program.fixed)
-    return Setup(program.matrix.at(0), NO_MOTION, data)
+    return Setup(
+        program.matrix.at(0),
+        NO_MOTION,
+        _data(program, (program.lower, program.upper, program.cost, row), floor),
+    )
 
 
 def at_level(program: Program, t: float) -> Setup:
     """The LP of one level, with every slope zero. The arrays are the caller's to change."""
-
-    def frozen(affine: Floats) -> Floats:
-        constant = np.zeros(affine.shape)
-        constant[0] = at(affine, t)
-        return constant
-
-    row, floor = NO_ROW, NO_FLOOR
-    if program.row is not None:
-        row, floor = frozen(program.row), constant_step(0, 1, EXACT, CRISP_WIDTH, program.floor_at(t))
-    data = _data(
-        frozen(program.lower), frozen(program.upper), frozen(program.cost), row, floor, program.fixed
-    )
-    return Setup(program.matrix.at(t), NO_MOTION, data)
+    arrays = [program.lower, program.upper, program.cost, *([] if program.row is None else [program.row])]
+    frozen = np.zeros((len(arrays), *program.cost.shape))
+    for constant, affine in zip(frozen, arrays, strict=True):
+        constant[0] = at(affine, t) if t else affine[0]
+    if program.row is None:
+        return Setup(program.matrix.at(t), NO_MOTION, _data(program, (*frozen, NO_ROW), NO_FLOOR))
+    floor = constant_step(0, 1, EXACT, CRISP_WIDTH, program.floor_at(t))
+    return Setup(program.matrix.at(t), NO_MOTION, _data(program, list(frozen), floor))
 
 
 @dataclass
