@@ -120,6 +120,11 @@ def test_buckley_with_a_fuzzy_row():
     assert solve(document).assess({"x": 4, "y": 5}).buckley_membership == 0
 
 
+def test_buckley_does_not_depend_on_the_units_of_a_variable():
+    document = model({"x": 3e-9, "y": 2}, ({"x": [0.5e-9, 1e-9, 2e-9], "y": 1}, "max", 10))
+    assert solve(document).assess({"y": 10}).buckley_membership == pytest.approx(0.5, abs=1e-7)
+
+
 def test_buckley_gives_a_reason_where_it_cannot_be_had():
     two_sided = solve(model({"x": 1}, ({"x": [1, 2, 3]}, "equals", 4))).assess({"x": 2})
     assert two_sided.buckley_membership is None and '"r0"' in two_sided.buckley_reason

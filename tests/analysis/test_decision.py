@@ -101,6 +101,19 @@ def test_a_pole_at_the_top_leaves_no_largest_level():
     assert decision.alpha is None and "0.5" in decision.reason
 
 
+@pytest.mark.parametrize("need", [1.1, 1.3, 1.7, 1.9, 2.3])
+def test_a_goal_of_zero(need):
+    """Breaking even gives no scale against which to judge rounding."""
+    document = model({"x": 0.7, "y": -0.7}, ({"x": 1}, "max", [1, 1, 4]), ({"y": 1}, "min", need))
+    assert solve(document).decision("zimmermann", goal=0).alpha == pytest.approx(1 - (need - 1) / 3)
+
+
+@pytest.mark.parametrize("goal", [1e7, 3e8, 7e8])
+def test_a_goal_very_near_a_pole(goal):
+    decision = solve(POLE).decision("zimmermann", goal=goal)
+    assert decision.value == pytest.approx(goal, rel=1e-6)
+
+
 def test_werners_starts_from_the_height():
     decision = solve(SHORT).decision("werners")
     assert (decision.goal, decision.tolerance, decision.alpha) == pytest.approx((6, 1, 1 / 3))

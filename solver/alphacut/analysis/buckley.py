@@ -70,7 +70,7 @@ def _cost_level_needed(fit: Fit, t: float, deadline: float) -> float:
     """The smallest level whose costs can make the plan optimal, with all other data at level t.
 
     The unknowns are a multiplier y for each row that can be tight, and for each of its fuzzy entries
-    a lift v = w − y·a⁻, which runs from 0 to y·(a⁺ − a⁻).
+    a lift v from 0 to y, so that w = y·a⁻ + v·(a⁺ − a⁻).
     """
     sides, x = fit.sides, fit.x
     tight = fit.tight_from <= t + _SAME_LEVEL
@@ -96,11 +96,13 @@ def _cost_level_needed(fit: Fit, t: float, deadline: float) -> float:
         place[~excused] = program.add_rows(sign * costs[~excused, core], costs[~excused, spread])
         used = ~excused[column]
         program.add_terms(place[column[used]], row[used], sign * low[used])
-        program.add_terms(place[column[fuzzy][used[fuzzy]]], lift[used[fuzzy]], sign)
+        program.add_terms(
+            place[column[fuzzy][used[fuzzy]]], lift[used[fuzzy]], sign * widths[fuzzy][used[fuzzy]]
+        )
 
     place = program.add_rows(np.zeros(len(fuzzy)))
     program.add_terms(place, lift, 1)
-    program.add_terms(place, row[fuzzy], -widths[fuzzy])
+    program.add_terms(place, row[fuzzy], -1)
 
     # A fuzzy row's coefficients must be ones that do make it tight: y·b⁻ ≤ w·x ≤ y·b⁺.
     def totals(values: Floats) -> Floats:
@@ -113,7 +115,7 @@ def _cost_level_needed(fit: Fit, t: float, deadline: float) -> float:
         excess = sign * totals(low * amounts) - np.maximum(sign * limit, reach)
         place = program.add_rows(np.zeros(len(moving)))
         program.add_terms(place, moving, excess[moving])
-        program.add_terms(place[np.searchsorted(moving, row[fuzzy])], lift, sign * amounts[fuzzy])
+        program.add_terms(place[np.searchsorted(moving, row[fuzzy])], lift, sign * (amounts * widths)[fuzzy])
     return program.solve(len(rows) + len(fuzzy), deadline)
 
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -95,8 +96,11 @@ def _first_met(curve: Threshold, target: Target) -> tuple[float, float] | None:
     slack = curve.noise(abs(target.base) + abs(target.rate))
     hopeful = curve.at_most >= target.values(curve.ends) - slack
     for arc in curve.arcs(np.flatnonzero(hopeful)):
-        for t in arc.landmarks(target):
-            if arc(t) < target(t) - slack:
+        levels = arc.landmarks(target)
+        for t, following in pairwise([*levels, levels[-1]]):
+            # Next to a pole, a root can miss by far more than the slack. The levels past it tell.
+            middle = (t + following) / 2
+            if arc(t) < target(t) - slack and arc(middle) < target(middle):
                 continue
             if t == 0 and arc(t) > curve(t) + slack + curve.error and arc(t) < math.inf:
                 # The curve jumps just below α = 1, where it has a value of its own.

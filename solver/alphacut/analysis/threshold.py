@@ -137,7 +137,10 @@ class Threshold:
         self.curve = curve = result._value.curves["threshold"]
         self.starts, self.ends, self.error = curve.start, curve.end, float(curve.error.max(initial=0))
         self.at_least, self.at_most = np.full(len(curve), np.inf), np.full(len(curve), -np.inf)
+        self._usual_size = 0.0
         if len(curve):
+            longest = int(np.argmax(curve.end - curve.start))
+            self._usual_size = abs(Arc(self, longest)((curve.start[longest] + curve.end[longest]) / 2))
             values = self.sign * (curve.segments.value - self.constant)
             np.minimum.at(self.at_least, curve.segments.piece, values.min(axis=0))
             np.maximum.at(self.at_most, curve.segments.piece, values.max(axis=0))
@@ -154,7 +157,7 @@ class Threshold:
 
     def noise(self, size: float) -> float:
         """What rounding may have done to a value of this size."""
-        return NOISE * size + 8 * math.ulp(self.constant)
+        return NOISE * max(size, self._usual_size) + 8 * math.ulp(self.constant)
 
     def arcs(self, chosen: Ints) -> Iterator[Arc]:
         return (Arc(self, piece) for piece in chosen.tolist())
