@@ -141,9 +141,9 @@ class Leases:
                 deadline = time.monotonic() + _start(connection, job_id)
                 state = connection.scalar(_STATE, {"part": part.id})
             state = None if state is None else decompress(state)
-            return Lease(
-                job_id, part.id, part.attempts, worker, part.kind, part.t_from, part.t_to, state, deadline
-            )
+            # SQLite's RETURNING gives 1 for 1.0, and for an integer the kernel would be compiled anew.
+            t_from, t_to = float(part.t_from), float(part.t_to)
+            return Lease(job_id, part.id, part.attempts, worker, part.kind, t_from, t_to, state, deadline)
 
     def require(self, lease: Lease) -> None:
         with self._database.read() as connection:

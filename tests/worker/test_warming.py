@@ -1,8 +1,17 @@
-"""The first start of an installation. A kernel of one line stands in for the real one."""
+"""The solver is compiled once, by one process, and never during a job."""
 
 import subprocess
 import sys
 
+from numba.core import event
+
+from alphacut_store import Settings, Store
+from alphacut_worker.warming import load_solver
+from benchmarks.models import transport
+from tests.support.models import MAKO, example
+from tests.support.stack_jobs import solve_all, submit
+
+# One line stands in for the real kernel, which takes a minute.
 KERNEL = """
 import numba
 from alphacut import engine
@@ -29,3 +38,15 @@ def test_of_processes_that_start_together_one_compiles_and_says_so(tmp_path):
     said = [process.communicate()[0] for process in processes]
     assert all(each.endswith("42\n") for each in said)
     assert sorted("compiling the solver" in each for each in said) == [False, True]
+
+
+def test_no_job_compiles_after_the_solver_is_loaded(tmp_path):
+    load_solver()
+    with Store(Settings(data_dir=tmp_path, slice_seconds=1e-3)) as store:
+        store.migrate()
+        jobs = [submit(store, problem) for problem in (MAKO, example("blend"), transport(5, 12))]
+        with event.install_recorder("numba:compile") as recorder:
+            solve_all(store, tmp_path)
+            for job in jobs:
+                store.results.open(job.id).cut(0.5)
+    assert [each.data["dispatcher"] for _, each in recorder.buffer] == []
