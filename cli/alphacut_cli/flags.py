@@ -1,6 +1,7 @@
 """The flags that say what is to be solved, and how. `solve` and `submit` share them."""
 
 import math
+import os
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -56,6 +57,12 @@ def ranking(text: str) -> str | dict[str, Any]:
     raise ValueError(f"{text!r} is not a ranking. Write {RANKING_FORMS}.")
 
 
+def existing_rules(text: str) -> Path:
+    if not os.path.exists(text):
+        raise ValueError(f"There is no file {text!r}. To give a rule itself, write --rule.")
+    return Path(text)
+
+
 def subintervals(text: str) -> str | int:
     if text != "auto" and not text.isdecimal():
         raise ValueError(f"{text!r} is neither auto nor a whole number.")
@@ -71,7 +78,13 @@ problem_flags = together(
         metavar="RULE",
         help='Make numbers uncertain, as in "costs +-10%" or "limits cap_* -5% +15%". Repeatable.',
     ),
-    click.option("--rules", "rules_file", type=INPUT_FILE, help="Read rules from a file, one to a line."),
+    click.option(
+        "--rules",
+        "rules_file",
+        type=existing_rules,
+        metavar="FILE",
+        help="Read rules from a file, one to a line.",
+    ),
     click.option("--sense", type=click.Choice(["max", "min"]), help="Override the file's direction."),
     click.option("--relax-integers", is_flag=True, help="Treat integer variables as continuous."),
     click.option(
@@ -106,4 +119,4 @@ def gather_rules(rules_file: Path | None, rule_lines: Sequence[str]) -> str | li
 
     if rules_file is None:
         return list(rule_lines) or None
-    return "\n".join([decode_rules(read_bytes(rules_file)), *rule_lines])
+    return "\n".join([decode_rules(rules_file.read_bytes()), *rule_lines])

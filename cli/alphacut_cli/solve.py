@@ -26,6 +26,7 @@ def solve(
     Write - to read standard input.
     """
     import alphacut
+    from alphacut.engine import warm_up
     from alphacut.formats import read_request
 
     options = flags.take_options(others)
@@ -38,6 +39,8 @@ def solve(
         rules=flags.gather_rules(rules_file, rule_lines),
     )
     terminal.report_reading(request.problem.notes, request.problem.warnings)
+    with terminal.note_if_slow("Loading the solver. The first run compiles it, which takes up to a minute."):
+        warm_up()
     with terminal.progress_bar("Solving") as progress:
         result = alphacut.solve(request.problem, progress=progress, **(request.options | options))
     questions.answer(result)

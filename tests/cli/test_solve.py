@@ -124,6 +124,7 @@ def test_a_template_can_be_solved_and_is_never_overwritten(run, name):
     ("line", "code", "text"),
     [
         ("solve missing.lp", 2, "does not exist"),
+        ("solve shop.json --rules 'costs ±1'", 2, "write --rule."),
         ("solve shop.json --alpha nan", 2, "not a number"),
         ("solve shop.json --alpha 80", 2, "from 0 to 1"),
         ("solve shop.json --ranking adamo", 2, "adamo:ALPHA"),

@@ -20,6 +20,7 @@ def test_the_papers_example_is_drawn_from_its_formulas():
     figure = solved(MAKO).plot()
     alpha, lower = drawn(figure, "lower")[:-1].T
     assert lower == pytest.approx((473 * alpha**2 + 4591 * alpha + 2726) / (36 - 6 * alpha))
+    assert figure._repr_png_().startswith(b"\x89PNG")
     value, membership = figure.axes[0].lines[0].get_xydata().T
     left = (np.sqrt(36 * value**2 + 123204 * value + 15919689) - 6 * value - 4591) / 946
     assert membership == pytest.approx(np.minimum(left, (677 / 2 - value) * 6 / 473), abs=1e-9)
@@ -37,7 +38,12 @@ def test_a_pole_leaves_the_picture_upwards():
     low, high = figure.axes[1].get_ylim()
     assert low < 1 < 5 < high < 50
     assert np.nanmin(drawn(figure, "threshold")[:, 1]) == pytest.approx(1)
-    assert "unbounded" in [text.get_text() for text in figure.axes[1].get_legend().texts]
+    assert "unbounded" in [text.get_text() for text in figure.legends[0].texts]
+
+
+def test_a_curve_that_is_nowhere_finite_leaves_the_axis_its_numbers():
+    problem = shapes.OPEN_ABOVE | {"objective": {"x": 1, "y": {"low": -1, "high": 1}}}
+    assert 3 in solved(problem).plot().axes[1].get_yticks().round(9)
 
 
 def test_a_decision_is_marked():

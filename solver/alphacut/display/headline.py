@@ -22,7 +22,7 @@ def headline(result: "Result") -> str:
             return f"There is no optimal value: at every level, {reasons[statuses[0]]}."
         first, second = (reasons[status] for status in statuses)
         return f"There is no optimal value: at some levels {first}, and at the others {second}."
-    sentences = [_value(result, reasons), _guarantee(result) if robust else "", _lower_down(result, reasons)]
+    sentences = [_value(result, reasons), _lower_down(result, reasons), _guarantee(result) if robust else ""]
     return " ".join(filter(None, sentences))
 
 

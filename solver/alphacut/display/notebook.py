@@ -1,11 +1,10 @@
 """A result in a notebook: the summary with its picture."""
 
 import base64
-import io
 from typing import TYPE_CHECKING
 
 from alphacut.display.blocks import as_html
-from alphacut.display.plot import plot
+from alphacut.display.plot import as_png, plot
 from alphacut.display.summary import summary_blocks
 
 if TYPE_CHECKING:
@@ -13,11 +12,9 @@ if TYPE_CHECKING:
 
 
 def to_html(result: "Result") -> str:
-    picture = io.BytesIO()
-    plot(result).savefig(picture, format="png")
     image = (
         '<img alt="The membership function and the three curves" style="max-width:100%;width:900px" '
-        f'src="data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}">'
+        f'src="data:image/png;base64,{base64.b64encode(as_png(plot(result))).decode()}">'
     )
     sentence, *rest = summary_blocks(result)
     # The classes keep a notebook from reading names such as $a$ as mathematics.

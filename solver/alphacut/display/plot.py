@@ -1,6 +1,8 @@
 """The picture of a result: its membership function beside its three curves."""
 
+import io
 import os
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -57,10 +59,18 @@ def plot(
     if decision is not None and decision.alpha is not None:
         label = f"decision: {number(decision.value)} at α = {number(decision.alpha, 3)}"
         right.plot(decision.alpha, decision.value, "D", color=_DECISION, label=label, clip_on=False)
-    right.legend(frameon=False, fontsize=9, loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=3)
+    figure.legend(frameon=False, fontsize=9, loc="outside lower right", ncols=5)
     if path is not None:
         figure.savefig(path)
+    # A notebook knows how to show a figure only once pyplot is imported, which a library should not do.
+    vars(figure)["_repr_png_"] = partial(as_png, figure)
     return figure
+
+
+def as_png(figure: "Figure") -> bytes:
+    picture = io.BytesIO()
+    figure.savefig(picture, format="png")
+    return picture.getvalue()
 
 
 def check_picture_path(path: str | os.PathLike[str]) -> None:
@@ -126,8 +136,8 @@ def _draw_curves(
         )
         if len(lines[name]) <= _MARKED_PIECES:
             ends = [end for line in lines[name] for end in (line[0], line[-1])]
-            shown = [(a, value) for a, value in ends if limits[0] <= value <= limits[1]]
-            axes.plot(*zip(*shown, strict=True), "o", color=colour, markersize=4, clip_on=False)
+            shown = np.reshape([end for end in ends if limits[0] <= end[1] <= limits[1]], (-1, 2))
+            axes.plot(*shown.T, "o", color=colour, markersize=4, clip_on=False)
 
 
 def _frame(axes: "Axes", title: str, x_label: str, y_label: str) -> None:
