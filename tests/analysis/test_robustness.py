@@ -2,6 +2,8 @@ import random
 
 import pytest
 
+from alphacut.analysis import annotate
+from benchmarks.models import transport
 from tests.analysis.small import model, solve
 from tests.support.crisp_data import draw, mirror, scale_rows
 from tests.support.models import random_problem
@@ -74,6 +76,16 @@ def test_the_conflict_is_the_first_one_and_has_no_bystanders(factor):
     found = robustness(scale_rows(document, factor))
     assert found["alpha"] == pytest.approx(0.75) == found["price"][-1]["alpha"]
     assert named(found["conflicts"]) == {("r0", "min"), ("r1", "max"), ("y", "max")}
+
+
+def test_the_search_for_a_conflict_can_be_stopped():
+    def cancel():
+        raise KeyError("cancelled")
+
+    result = solve(transport(4, 9), feasibility="necessary")
+    assert len(annotate(result)["robustness"]["conflicts"]) == 4 + 9  # demand outgrows all the supply
+    with pytest.raises(KeyError, match="cancelled"):
+        annotate(result, cancel)
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -93,7 +93,7 @@ def _own_goal(method: str, curve: Threshold, best: float) -> tuple[float, float]
 def _first_met(curve: Threshold, target: Target) -> tuple[float, float] | None:
     """The smallest level at which the curve reaches the target, and its value there."""
     # Without this slack, rounding would decide a goal that the curve only touches.
-    slack = curve.noise(abs(target.base) + abs(target.rate))
+    slack = curve.noise(abs(target.base)) + curve.error
     hopeful = curve.at_most >= target.values(curve.ends) - slack
     for arc in curve.arcs(np.flatnonzero(hopeful)):
         levels = arc.landmarks(target)
@@ -102,7 +102,7 @@ def _first_met(curve: Threshold, target: Target) -> tuple[float, float] | None:
             middle = (t + following) / 2
             if arc(t) < target(t) - slack and arc(middle) < target(middle):
                 continue
-            if t == 0 and arc(t) > curve(t) + slack + curve.error and arc(t) < math.inf:
+            if t == 0 and arc(t) > curve(t) + slack and arc(t) < math.inf:
                 # The curve jumps just below α = 1, where it has a value of its own.
                 t = min(NOISE, arc.end)
             return t, max(arc(t), curve(t)) if t in (arc.start, arc.end) else arc(t)

@@ -53,6 +53,8 @@ def least_easing(
     import highspy
     from scipy.sparse import csc_array
 
+    from alphacut.interrupting import run
+
     rows, columns, values = terms
     count, width = len(limits), len(bounds[0])
     # The tolerances of HiGHS are absolute, so no row may bring its own units.
@@ -73,17 +75,6 @@ def least_easing(
     if added == highspy.HighsStatus.kError:
         raise NoAnswerError(out_of_time=False)
 
-    raised: list[BaseException] = []
-
-    def poll(event: "highspy.HighsCallbackEvent") -> None:
-        try:
-            check() if check else None
-        except BaseException as error:  # it must not unwind through the frames of HiGHS
-            raised.append(error)
-            event.interrupt()
-
-    if check:
-        highs.cbSimplexInterrupt.subscribe(poll)
     status = highspy.HighsModelStatus
     highs.setOptionValue("time_limit", max(deadline - time.monotonic(), 0.0))  # adds up over both runs
     for presolve in ("on", "off"):
@@ -91,14 +82,7 @@ def least_easing(
             raise NoAnswerError(out_of_time=True)
         highs.setOptionValue("presolve", presolve)
         highs.clearSolver()
-        # HiGHS refuses one thread where the process has already run it with more; 0 takes what there is.
-        for threads in (1, 0):
-            highs.setOptionValue("threads", threads)
-            highs.run()
-            if highs.getModelStatus() != status.kNotset:
-                break
-        if raised:
-            raise raised[0]
+        run(highs, check)
         if highs.getModelStatus() == status.kOptimal:
             solution = highs.getSolution()
             multipliers = -np.array(solution.row_dual) / sizes
