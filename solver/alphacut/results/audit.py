@@ -62,7 +62,7 @@ def _largest_break(value: FuzzyValue, curve: Curve, is_near: bool, unit: float, 
     pieces, t, ends = curve.segments
     with np.errstate(invalid="ignore", divide="ignore"):
         slope = np.abs(ends[1] - ends[0]) / (t[1] - t[0])
-        explained = np.fmax(slope[1:], slope[:-1]) * (gap + POLE)
+        explained = np.fmax(slope[1:], slope[:-1]) * (gap + POLE) * (1 + t[0, 1:])
         steps = (np.abs(ends[0, 1:] - ends[1, :-1]) - explained) / (unit + np.abs(ends[0, 1:]))
     touching = (t[0, 1:] == t[1, :-1]) & (t[0, 1:] > 0) & (pieces[1:] != pieces[:-1]) & np.isfinite(steps)
     for k in np.flatnonzero(touching & (steps > LARGEST_RESIDUAL)) if is_near else ():

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from alphacut.arrays import Flags, Floats
 from alphacut.errors import SolveError
 from alphacut.kernel.layout import DONE, NO_ENTERING, NO_LEAVING, Statuses
 from alphacut.steps import EXACT, FROM, INFEASIBLE, TO, UNBOUNDED, spans_of, values_at
@@ -20,8 +21,6 @@ from alphacut.tracing.walker import Walker, over_range
 # An irrational share of a gap, so that a probe does not land on a breakpoint of round data.
 PROBE_SHARE = (3 - 5**0.5) / 2
 MOST_FAILED_PROBES = 200
-# How fast a search closes in on the level where feasibility ends.
-SEARCH_SHRINK = 16
 ILL_CONDITIONED = (
     "The model is too ill-conditioned: look for rows that are nearly parallel, "
     "and for numbers of very different sizes in one row or column."
@@ -39,8 +38,9 @@ def probe_level(start: float, end: float) -> float:
     return start + PROBE_SHARE * min(end - start, PROBE_STEP * (1 + start))
 
 
-def trouble(t: float) -> SolveError:
-    return SolveError(f"No basis passes the optimality checks near t = {t:.9g}. {ILL_CONDITIONED}")
+def trouble(*levels: float) -> SolveError:
+    where = " to ".join(f"{t:.9g}" for t in levels)
+    return SolveError(f"No basis passes the optimality checks at t = {where}. {ILL_CONDITIONED}")
 
 
 class Cover:
@@ -56,16 +56,12 @@ class Cover:
         """`resume` says that the gap's basis is optimal at its start, so that no probe is needed."""
         if resume and gap.basis is not None:
             self._walk(gap.basis, gap.start, gap.end, gap.bounded)
-        elif gap.end - gap.start <= SLIVER * (1 + gap.end):
-            self._probe(gap)
         else:
             self.gaps.append(gap)
         while self.gaps:
             left = self.gaps.pop()
             if left.end - left.start > SLIVER * (1 + left.end):
                 self._probe(left)
-        widest = self.track.close_gaps(gap.start, gap.end)
-        self.walker.effort.gap = max(self.walker.effort.gap, widest)
 
     def _walk(self, basis: Statuses, start: float, end: float, bounded: bool) -> float:
         """Walks, and leaves what it does not reach as a gap. Returns how far it came."""
@@ -110,18 +106,22 @@ class Cover:
         elif self.program.unbounded_toward < 0:
             self.track.add_range(start, unbounded_at, UNBOUNDED)
             start = unbounded_at
-        rays = Track(self.program.width)
-        Cover(self.walker, self.program.rays(), rays).fill(Gap(start, end, None, True), resume=False)
-        steps = rays.steps
-        # The value cannot reach zero without a change of basis, so each step has one sign.
-        inside = steps[:, FROM] + PROBE_SHARE * (steps[:, TO] - steps[:, FROM])
-        gains = (
-            np.maximum(values_at(steps, inside), values_at(steps, steps[:, FROM] + steps[:, TO] - inside))
-            > EASE
-        )
+        steps, gains = nonzero_steps(self.walker, self.program.rays(), start, end)
         for span in spans_of(steps, gains):
             self.track.add_range(*span, UNBOUNDED)
         self.gaps += [Gap(*span, gap.basis, True) for span in spans_of(steps, ~gains)]
+
+
+def nonzero_steps(walker: Walker, program: Program, start: float, end: float) -> tuple[Floats, Flags]:
+    """The steps of an LP of rays or of violations, and on which of them its value is not zero."""
+    track = Track(program.width)
+    Cover(walker, program, track).fill(Gap(start, end, None, True), resume=False)
+    track.close_gaps(start, end)
+    steps = track.steps
+    # Such a value cannot reach zero without a change of basis, so each step has one sign.
+    margin = PROBE_SHARE**2 * (steps[:, TO] - steps[:, FROM])
+    values = values_at(steps, steps[:, FROM] + margin), values_at(steps, steps[:, TO] - margin)
+    return steps, np.abs(values).max(axis=0) > EASE
 
 
 def is_feasible(walker: Walker, program: Program, t: float, basis: Statuses | None) -> tuple[bool, Statuses]:
@@ -143,21 +143,11 @@ def feasible_up_to(
     feasible, basis = is_feasible(walker, program, loose, basis)
     if not feasible:
         return None
-    setup = over_range(program)
-    run = walker.walk(setup, basis, loose, tight)
-    distance = np.inf
-    # With a crisp matrix, a row with no variable to enter is a Farkas proof for all beyond.
-    while run.outcome != DONE and (program.moving or run.outcome != NO_ENTERING):
-        distance = min(distance / SEARCH_SHRINK, PROBE_SHARE * abs(tight - run.t))
-        if distance < WIDEST_GAP * (1 + run.t) / SEARCH_SHRINK:
-            break
-        probe = float(run.t + np.copysign(distance, tight - run.t))
-        walker.effort.probes += 1
-        feasible, basis = is_feasible(walker, program, probe, run.basis)
-        onward = walker.walk(setup, basis, probe, tight) if feasible else None
-        # A probe that is feasible only within the ease allows no step further.
-        if onward is None or (onward.outcome == NO_ENTERING and onward.t == probe):
-            tight = probe
-        else:
-            run, distance = onward, np.inf
-    return run.t
+    if not program.moving:
+        run = walker.walk(over_range(program), basis, loose, tight)
+        if run.outcome in (DONE, NO_ENTERING):  # a row with no variable to enter is a Farkas proof
+            return run.t
+    steps, violated = nonzero_steps(walker, program.violations(), min(loose, tight), max(loose, tight))
+    if tight < loose:
+        return float(steps[violated, TO].max(initial=tight))
+    return float(steps[violated, FROM].min(initial=tight))

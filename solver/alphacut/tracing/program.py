@@ -71,6 +71,20 @@ class Program:
         lower, upper, cost = (affine.compress(kept, axis=1) for affine in (self.lower, self.upper, self.cost))
         return replace(self, matrix=self.matrix.only(kept), lower=lower, upper=upper, cost=cost, row=row)
 
+    def violations(self) -> "Program":
+        """Minus the least total by which the rows must be broken: zero where this LP is feasible."""
+        n, added = self.matrix.width, 2 * self.matrix.height
+
+        def widened(affine: Floats, value: float) -> Floats:
+            return np.concatenate(
+                (affine[:, :n], np.repeat([[value], [0.0]], added, axis=1), affine[:, n:]), axis=1
+            )
+
+        cost = widened(np.zeros_like(self.cost), -1.0)
+        return Program(
+            self.matrix.with_elastic_columns(), widened(self.lower, 0.0), widened(self.upper, np.inf), cost
+        )
+
     def rays(self) -> "Program":
         """The best direction of recession inside a box: its value is positive where this LP is unbounded."""
         box = np.where(np.arange(self.lower.shape[1]) < self.matrix.width, 1.0, np.inf)

@@ -96,6 +96,18 @@ class AffineMatrix:
         vars(wider)["_forms"] = matrix._replace(col_start=starts), motion  # spares sorting the entries again
         return wider
 
+    def with_elastic_columns(self) -> "AffineMatrix":
+        """With two more columns for each row, that raise and lower it."""
+        added = np.arange(2 * self.height)
+        return AffineMatrix(
+            np.concatenate((self.rows, added // 2)),
+            np.concatenate((self.cols, self.width + added)),
+            np.concatenate((self.base, 1.0 - 2 * (added % 2))),
+            np.concatenate((self.slope, np.zeros(len(added)))),
+            self.height,
+            self.width + len(added),
+        )
+
     def with_row(self, row: Floats) -> "AffineMatrix":
         """With one more row, given as an affine array."""
         cols = np.flatnonzero(row[:, : self.width].any(axis=0))

@@ -7,7 +7,7 @@ import numpy as np
 
 from alphacut.kernel.layout import BASIC, Statuses
 from alphacut.steps import APPROXIMATE, EXACT, FROM, INFEASIBLE, KIND, TO, UNBOUNDED, spans_of
-from alphacut.tolerances import SLIVER
+from alphacut.tolerances import LARGEST_RESIDUAL, SLIVER
 from alphacut.tracing.covering import Cover, Gap, feasible_up_to, is_feasible, probe_level, trouble
 from alphacut.tracing.form import Form
 from alphacut.tracing.levels import Level, solve_level
@@ -41,14 +41,24 @@ class Tracer:
         if start == 0:
             self._solve_origin(first)
         self._trace_threshold(start, end, first)
+        self.tracks["threshold"].drop_slivers()
+        self._close_gaps("threshold", start, end)
         if form.fuzzy_costs:
             steps = self.tracks["threshold"].steps
             for span in spans_of(steps, steps[:, KIND] <= APPROXIMATE):
                 self._trace_far(span, span[0] == start)
+                self._close_gaps("far", *span)
                 self._trace_near(span, span[0] == start)
+                self._close_gaps("near", *span)
         reached = {name: self._basis_at_end(track, end) for name, track in self.tracks.items()}
         self.bases = {name: basis for name, basis in reached.items() if basis is not None}
         return self.tracks
+
+    def _close_gaps(self, name: str, start: float, end: float) -> None:
+        widest = self.tracks[name].close_gaps(start, end)
+        if widest > LARGEST_RESIDUAL:
+            raise trouble(start, end)
+        self.walker.effort.gap = max(self.walker.effort.gap, widest)
 
     def _start(self, program: Program, t: float, basis: Statuses | None, from_far: bool = False) -> Level:
         began = time.perf_counter()
@@ -126,7 +136,7 @@ class Tracer:
             unbounded = far[(far[:, KIND] == UNBOUNDED) & (far[:, FROM] >= low) & (far[:, TO] <= high)]
             high = float(unbounded[:, FROM].min(initial=high))
             track.add_range(high, span[1], UNBOUNDED)
-            if high == low:
+            if high - low <= SLIVER * (1 + high):
                 return
         steps = self.tracks["threshold"].steps
         program = form.near(steps[(steps[:, TO] > low) & (steps[:, FROM] < high)])

@@ -6,7 +6,8 @@ import numpy as np
 
 from alphacut.arrays import Floats, Ints
 from alphacut.kernel.layout import Statuses
-from alphacut.steps import APPROXIMATE, CHANGES, EXACT, FROM, KIND, TO, constant_step, step_at
+from alphacut.steps import APPROXIMATE, CHANGES, EXACT, FROM, KIND, TO, constant_step, spans_of, step_at
+from alphacut.tolerances import WIDEST_GAP
 from alphacut.tracing.walker import Run, replay
 
 
@@ -60,21 +61,31 @@ class Track:
         self._tables = [steps[np.argsort(steps[:, FROM], kind="stable")]]
         return self._tables[0]
 
+    def drop_slivers(self) -> None:
+        """Removes optimal ranges that are too narrow to tell from the edge of their neighbours."""
+        steps = self.steps
+        finite = steps[:, KIND] <= APPROXIMATE
+        if not finite.all():
+            for start, end in spans_of(steps, finite):
+                if end - start <= WIDEST_GAP * (1 + end):
+                    steps = steps[(steps[:, FROM] < start) | (steps[:, FROM] >= end)]
+            self._tables = [steps]
+
     def close_gaps(self, start: float, end: float) -> float:
-        """Stretches the steps between two levels over the slivers among them. Returns the widest."""
+        """Stretches the steps between two levels over the slivers among them.
+
+        Returns the widest, relative to 1 + t.
+        """
         steps = self.steps
         inside = steps[np.searchsorted(steps[:, FROM], start) : np.searchsorted(steps[:, FROM], end)]
-        if not len(inside):
-            return end - start
-        widest = max(
-            inside[0, FROM] - start, end - inside[-1, TO], (inside[1:, FROM] - inside[:-1, TO]).max(initial=0)
-        )
-        # A formula may end in a pole, so it is not stretched where a neighbour can be.
-        finite_before = inside[:-1, KIND] <= APPROXIMATE
-        joints = np.where(finite_before, inside[:-1, TO], inside[1:, FROM])
-        inside[1:, FROM] = inside[:-1, TO] = joints
-        inside[0, FROM], inside[-1, TO] = start, end
-        return float(widest)
+        before, after = np.concatenate(([start], inside[:, TO])), np.concatenate((inside[:, FROM], [end]))
+        if len(inside):
+            # A formula may end in a pole, so it is not stretched where its neighbour can be.
+            inside[1:, FROM] = inside[:-1, TO] = np.where(
+                inside[:-1, KIND] <= APPROXIMATE, before[1:-1], after[1:-1]
+            )
+            inside[0, FROM], inside[-1, TO] = start, end
+        return float(((after - before) / (1 + after)).max())
 
     def basis_at(self, t: float) -> Statuses | None:
         steps = self.steps
