@@ -12,7 +12,7 @@ import click
 from alphacut.display import answers
 from alphacut.display.blocks import Block
 from alphacut.display.plot import PICTURE_SUFFIXES
-from alphacut.display.summary import summary_blocks
+from alphacut.display.summary import is_shortened, summary_blocks
 from alphacut.document import parse_json
 from alphacut.errors import ProblemError
 from alphacut_cli import terminal
@@ -176,6 +176,8 @@ class Questions:
 
     def _summary(self, result: "Result") -> list[Block]:
         blocks = summary_blocks(result, every_piece=self.formulas)
+        if is_shortened(result) and not self.formulas:
+            blocks.append("--formulas prints every formula in full.")
         if result.support is not None:
             blocks += answers.plan_blocks(result.cut(result.height).to_dict(), SHOWN_VARIABLES)
         return blocks

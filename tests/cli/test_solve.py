@@ -94,6 +94,7 @@ def test_a_plan_may_name_variables_with_commas(run):
 def test_all_pieces_are_printed_when_asked_for(run):
     problem = json.dumps(shapes.staircase(45))
     assert len(answer(run, "--plans upper", problem)["plans"]["pieces"]) == 45
+    assert "--formulas prints" in run("solve -", stdin=problem).stdout
     assert run("solve - --formulas", stdin=problem).stdout.count("*alpha") == 45
 
 

@@ -87,7 +87,7 @@ def test_the_summary_gives_the_formulas_and_is_the_same_from_a_stored_document()
 
 def test_the_summary_of_many_pieces_stays_short():
     summary = solved(shapes.staircase(200)).summary()
-    assert len(summary.splitlines()) < 30 and "and 196 more" in summary
+    assert len(summary.splitlines()) < 30 and "all three 1 to 0 200 pieces" in " ".join(summary.split())
 
 
 def test_a_name_cannot_drive_the_terminal():

@@ -9,13 +9,21 @@ if TYPE_CHECKING:
     from alphacut.results import Piece, Result
 
 _SHOWN_LEVELS = 5
-_SHOWN_PIECES = 4  # of each formula: a large model has thousands
+_SHOWN_PIECES = 6  # a formula with more is only counted: a large model has thousands
 _SHOWN_REGIONS = 12
 _SHOWN_LENGTH = 90  # a longer formula is described, since it would fill the screen
 
 
 def summarize(result: "Result") -> str:
     return as_text(summary_blocks(result))
+
+
+def is_shortened(result: "Result") -> bool:
+    """Whether the summary leaves out a formula of a curve."""
+    return any(
+        len(curve) > _SHOWN_PIECES or any(len(piece.text) > _SHOWN_LENGTH for piece in curve)
+        for curve in result.curves.values()
+    )
 
 
 def summary_blocks(result: "Result", *, every_piece: bool = False) -> list[Block]:
@@ -30,21 +38,17 @@ def summary_blocks(result: "Result", *, every_piece: bool = False) -> list[Block
         blocks.append('No estimate moves it. If some numbers are uncertain, add a rule such as "costs ±10%".')
     if len(result.regions) > 1:
         rows = [(span(*region.alpha), str(region.status)) for region in result.regions]
-        blocks += [Heading("Ranges"), Table(("α", "status"), "<<", _first(rows, _SHOWN_REGIONS, every_piece))]
+        if len(rows) > _SHOWN_REGIONS and not every_piece:
+            rows[_SHOWN_REGIONS:] = [("…", f"and {len(rows) - _SHOWN_REGIONS:,} more")]
+        blocks += [Heading("Ranges"), Table(("α", "status"), "<<", rows)]
     if robustness := document.get("robustness"):
         blocks += _robustness(robustness)
     if varies or (every_piece and result.support is not None):
         blocks += _formulas(result, every_piece)
-        rows = [(span(*piece["value"]), _membership(piece, every_piece)) for piece in document["membership"]]
-        table = Table(("value v", "possibility"), "<<", _first(rows, _SHOWN_PIECES, every_piece))
-        blocks += [Heading("Membership"), table]
+        if every_piece or len(document["membership"]) <= _SHOWN_PIECES:
+            rows = [(span(*each["value"]), _membership(each, every_piece)) for each in document["membership"]]
+            blocks += [Heading("Membership"), Table(("value v", "possibility"), "<<", rows)]
     return blocks
-
-
-def _first(rows: list[tuple[str, str]], shown: int, every_row: bool) -> list[tuple[str, str]]:
-    if every_row or len(rows) <= shown + 1:
-        return rows
-    return [*rows[:shown], ("…", f"and {len(rows) - shown:,} more")]
 
 
 def _ranking(ranking: dict[str, Any]) -> str:
@@ -86,10 +90,12 @@ def _formulas(result: "Result", every_piece: bool) -> list[Block]:
         alike.setdefault(tuple(result.curves[name]), []).append(name)
     table = []
     for pieces, names in alike.items():
-        rows = [(span(*piece.alpha), _formula(piece, every_piece)) for piece in pieces]
+        if every_piece or len(pieces) <= _SHOWN_PIECES:
+            rows = [(span(*piece.alpha), _formula(piece, every_piece)) for piece in pieces]
+        else:
+            rows = [(span(pieces[0].alpha[0], pieces[-1].alpha[1]), count(len(pieces), "piece"))]
         label = "all three" if len(alike) == 1 else ", ".join(names)
-        shown = _first(rows, _SHOWN_PIECES, every_piece)
-        table += [("" if k else label, *row) for k, row in enumerate(shown)]
+        table += [("" if k else label, *row) for k, row in enumerate(rows)]
     total = sum(map(len, alike))
     return [Heading(f"Formulas ({count(total, 'piece')})"), Table(("curve", "α", "value"), "<<<", table)]
 
