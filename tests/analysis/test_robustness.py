@@ -1,3 +1,4 @@
+import math
 import random
 
 import pytest
@@ -120,6 +121,8 @@ def test_a_robust_plan_holds_for_data_from_the_cuts_and_their_corners(seed):
         }
         level = Level(alone, t, necessary=True)
         for j, name in enumerate(level.names):
-            level.low[j] = level.low[j] if (name, "min") in conflicts or level.low[j] == 0 else -1e9
-            level.high[j] = level.high[j] if (name, "max") in conflicts or level.high[j] == 0 else 1e9
+            if (name, "min") not in conflicts:
+                level.low[j] = 0 if level.low[j] >= 0 else -math.inf
+            if (name, "max") not in conflicts:
+                level.high[j] = 0 if level.high[j] <= 0 else math.inf
         assert level.threshold() is None
