@@ -20,10 +20,10 @@ from models import transport
 from served import fetch_result, post, serving, wait
 
 import alphacut
-from alphacut import engine
 from alphacut.fuzzy import CORE_LOW
 
 CUT_LEVELS = (0.5, 0.1, 0.9, 0.3, 0.7)
+SMALL = transport(3, 5)  # solved first, so that no time includes loading the solver
 
 
 @dataclass
@@ -75,6 +75,9 @@ def time_library(document: dict[str, Any]) -> float:
 def measure_service(body: bytes, workers: int, repeats: int) -> Measured:
     measured = Measured()
     with serving(workers) as served, served.client() as http:
+        small = post(http, json.dumps(SMALL).encode())
+        fetch_result(http, small)
+        http.get(f"/v1/jobs/{small}/cut", params={"alpha": CUT_LEVELS[0]}).raise_for_status()
         for _ in range(repeats):
             job_id = post(http, body)
             start = time.perf_counter()
@@ -104,7 +107,7 @@ def main() -> None:
     else:
         document = transport(arguments.plants, arguments.markets)
 
-    engine.warm_up()
+    time_library(SMALL)
     crisp = median(time_crisp_solve(alphacut.Problem.from_dict(document)) for _ in range(arguments.repeats))
     library = median(time_library(document) for _ in range(arguments.repeats))
     one, two = (measure_service(json.dumps(document).encode(), count, arguments.repeats) for count in (1, 2))

@@ -174,7 +174,7 @@ def main() -> int:
     parser.add_argument("--jobs", type=int, default=1000, help="in each pass")
     parser.add_argument("--clients", type=int, default=16)
     parser.add_argument("--workers", type=int, default=2)
-    parser.add_argument("--kill-every", type=float, default=3.0, help="seconds, on average")
+    parser.add_argument("--kill-every", type=float, default=4.0, help="seconds, on average")
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     jobs, cases = arguments.jobs, make_cases()

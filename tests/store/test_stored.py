@@ -1,0 +1,57 @@
+"""A database of each format version opens whole, and its unfinished jobs finish."""
+
+import gzip
+import json
+
+import pytest
+
+from alphacut_store import Settings, Store
+from alphacut_store.database import SQLITE_FILE
+from alphacut_store.encoding import FORMAT_VERSION
+from tests.store.make_stored_database import IDEMPOTENCY, STORED
+from tests.support.reference import solve_level
+from tests.support.stack_jobs import solve_all, submit
+
+
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+def test_a_stored_database_opens_whole(version, tmp_path):
+    (tmp_path / SQLITE_FILE).write_bytes(
+        gzip.decompress((STORED / f"format-{version}.sqlite3.gz").read_bytes())
+    )
+    with Store(Settings(data_dir=tmp_path)) as store:
+        store.migrate()
+        jobs = {job.labels["case"]: job for job in store.jobs.page(limit=99).jobs}
+        assert {case: job.status for case, job in jobs.items()} == {
+            "paper": "succeeded",
+            "fuzzy matrix": "succeeded",
+            "gaussian": "succeeded",
+            "failed": "failed",
+            "cancelled": "cancelled",
+            "half done": "running",
+            "queued": "queued",
+        }
+        assert jobs["failed"].error["code"] == "time_limit"
+        assert submit(store, idempotency=IDEMPOTENCY).id == jobs["paper"].id
+        assert store.jobs.page(limit=9, labels=[("case", "paper")]).jobs == [jobs["paper"]]
+        assert [(key.name, bool(key.revoked_at)) for key in store.keys.all()] == [("revoked", True)]
+        assert store.figures().jobs_ended == {"succeeded": 3, "failed": 1, "cancelled": 1}
+
+        solve_all(store, tmp_path)
+        for case in ("paper", "fuzzy matrix", "gaussian", "half done", "queued"):
+            assert_result_is_right(store, jobs[case].id)
+
+
+def assert_result_is_right(store, job_id):
+    problem = store.jobs.problem(job_id)[0].to_dict()
+    document = json.loads(gzip.decompress(store.results.document(job_id).gzipped))
+    result = store.results.open(job_id)
+    for curve, pieces in document["curves"].items():
+        assert len(result.plans(curve, limit=len(pieces)).to_dict()["pieces"]) > 0
+    for sample in (50, 75, 100):
+        cut = result.cut(document["samples"]["alpha"][sample])
+        status, values = solve_level(problem, cut.t)
+        assert cut.status == status == "optimal"
+        for curve, value in values.items():
+            assert getattr(cut, curve) == pytest.approx(value, rel=1e-6)
+            assert document["samples"][curve][sample] == pytest.approx(value, rel=1e-6)
+            assert cut.plans[curve]
