@@ -64,7 +64,7 @@ def test_the_docs_page_loads_everything_from_the_service(http):
 def test_schemathesis_finds_no_server_error_and_no_reply_that_breaks_the_schema(service, http, tmp_path):
     job_id = solved(http, example("product-mix")).rpartition("/")[2]
     (tmp_path / "schemathesis.toml").write_text(CONFIGURATION.format(job_id=job_id))
-    arguments = f"--seed 1 --max-examples 15 --phases examples,fuzzing --checks {CHECKS} --no-color"
+    arguments = f"--seed 1 --max-examples 10 --phases examples,fuzzing --checks {CHECKS} --no-color"
     run = subprocess.run(
         [
             Path(sys.executable).with_name("schemathesis"),

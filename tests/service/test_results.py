@@ -2,11 +2,16 @@
 
 import io
 import json
+from dataclasses import replace
 
 import openpyxl
 import pytest
 
+from alphacut_service.app import create_app, routes
 from alphacut_service.cache import ResultCache, estimated_bytes
+from alphacut_service.context import EXTENSION, Service
+from alphacut_service.metrics import RequestCounts
+from alphacut_service.settings import ApiSettings
 from alphacut_store import JobNotFoundError
 from tests.support.api import accepted, refusal, solved
 from tests.support.models import FUZZYLP, MAKO, example
@@ -131,7 +136,32 @@ def test_a_bad_assessment_names_its_fault(http, mako, body, word):
     assert word in refusal(http.post(f"{mako}/assessment", json=body), 422)["detail"]
 
 
-def test_buckleys_solves_are_bounded_in_time(http, mako):
+@pytest.fixture
+def frugal(service):
+    """A second API on the same database, with the lowest limits on what one reply may cost."""
+    settings = ApiSettings(max_plan_formulas=1, max_export_rows=1, max_assessment_seconds=1e-12)
+    app = create_app(settings)
+    stack = replace(service.settings, broker_url=service.broker_url)
+    state = app.extensions[EXTENSION] = Service("127.0.0.1", settings, stack, RequestCounts(routes(app), 1))
+    yield app.test_client()
+    state.watcher.close()
+    state.store.close()
+
+
+def test_the_service_bounds_pages_exports_and_assessments_whatever_is_asked(http, frugal):
+    path = solved(http, example("transport"))
+    page = frugal.get(f"{path}/plans?curve=lower&limit=100").json
+    assert len(page["pieces"]) == 1 < page["total"]
+    assert [frugal.get(f"{path}/export?table={table}").status_code for table in ("pieces", "plans")] == [
+        200,
+        413,
+    ]
+    asked = {"plan": http.get(f"{path}/cut?alpha=0.5").json()["plans"]["threshold"], "time_limit": 1000}
+    assert http.post(f"{path}/assessment", json=asked).json()["buckley_membership"] > 0
+    assert frugal.post(f"{path}/assessment", json=asked).json["buckley_membership"] is None
+
+
+def test_a_caller_may_skip_buckleys_solves(http, mako):
     plan = http.get(f"{mako}/cut?alpha=1").json()["plans"]["threshold"]
     judged = http.post(f"{mako}/assessment", json={"plan": plan, "time_limit": 0}).json()
     assert (judged["buckley_membership"], judged["membership"]) == (None, 1)
