@@ -3,6 +3,9 @@
 # --- Which basis counts as optimal
 # A sign test may fail by this much. With exact tests, rounding gives a basis a range of zero width.
 EASE = 1e-9
+# A variable that costs more than this has its ease cut in proportion, down to rounding error:
+# a penalty times the usual ease would show in the value.
+DEAR = 1e2
 # A test that no pivot can mend may fail by this much before the level is called infeasible or
 # unbounded. It is HiGHS's default tolerance.
 WIDEST_EASE = 1e-7
@@ -10,6 +13,8 @@ WIDEST_EASE = 1e-7
 ROW_EASE = 1e-12
 # Where a denominator falls to zero, this share of the ease remains to absorb rounding.
 EASE_AT_POLE = 1e-3
+# A bound this far out probably stands for "none". No variable starts at it: all else would drown.
+DISTANT = 1e7
 # Random shifts of this size break ties while a single level is solved.
 TIE_SHIFT = 1e-7
 

@@ -56,7 +56,7 @@ def set_status(data: Data, work: Work, variable: int, status: int) -> None:
 @inlined
 def resting_place(data: Data, variable: int, status: int) -> tuple[float, float]:
     """Where a variable outside the factored basis stands, as an affine function."""
-    if status == AT_LOWER or (status == BASIC and data.lower[0, variable] > -math.inf):
+    if status == AT_LOWER:
         return data.lower[0, variable], data.lower[1, variable]
     if status == AT_UPPER:
         return data.upper[0, variable], data.upper[1, variable]

@@ -80,7 +80,7 @@ def scan_values(data: Data, work: Work, event: Event) -> Event:
         room = min(
             now - at(lower, j, t), at(upper, j, t) - now, later - at(lower, j, far), at(upper, j, far) - later
         )
-        if (room < -LEAST_EASE) | (edge_column[i] != 0):
+        if (room < -data.primal_ease[j]) | (edge_column[i] != 0):
             event = bound_event(data, work, event, signed(j), edge_column[i], travel, data.primal_ease[j])
     return event
 

@@ -147,8 +147,8 @@ def expand_tail(
     clear(denominator)
     denominator[0] = 1.0
     length = new = norm(series.krylov[0])
-    if length <= ROUNDING * size:
-        return power, 0, 0.0, 0.0, True, size
+    if length * max(1.0, work.state.t) ** power <= ROUNDING * size:
+        return power, 0, 0.0, length, True, size
     degree, closed = 0, False
     while degree < MAX_DEGREE and not closed:
         for i in range(len(work.head)):

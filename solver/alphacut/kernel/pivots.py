@@ -39,8 +39,8 @@ from alphacut.kernel.layout import (
 from alphacut.kernel.solves import NEGLIGIBLE, apply_etas, clear, solve_column, solve_transposed, update
 from alphacut.tolerances import EASE, PIVOT_AGREEMENT, SMALLEST_RATE
 
-# A ratio test may overshoot by this much: well inside the ease, so that it starts no repair.
-OVERSHOOT = EASE / 10
+# A ratio test may overshoot by this share of the ease: too little to start a repair.
+OVERSHOOT = 0.1
 # Stands for a sum that cancelled, so that zero keeps meaning "not in the list".
 CANCELLED = 1e-300
 # A pivot row with more than this share of entries gets no list: vector instructions then win.
@@ -94,9 +94,15 @@ def best_candidate(work: Work, count: int, longest: float) -> int:
     best, largest = -1, 0.0
     for k in range(count):
         rate = abs(work.ratios[0, k])
-        if rate > largest and work.ratios[1, k] <= longest * rate:
+        if rate > largest and work.ratios[1, k] / rate <= longest:
             best, largest = k, rate
     return best
+
+
+@inlined
+def edge_weight(work: Work) -> float:
+    """Makes the edge's rates and distances count as they do in the extra row, where it has a large entry."""
+    return max(1.0, abs(row_rate(work, work.state.edge, work.state.t)))
 
 
 @inlined
@@ -125,6 +131,8 @@ def choose_entering(data: Data, work: Work, leaving: int, side: int) -> int:
     if has_edge(data):
         steepness = -1.0 if leaving == state.edge else work.vectors[EDGE_COLUMN, work.position[leaving]]
         through_edge = steepness / row_rate(work, state.edge, t) if abs(steepness) > NEGLIGIBLE else 0.0
+        if leaving == state.edge:
+            through_edge *= edge_weight(work)
     count, longest = 0, math.inf
     dense = through_edge != 0 or state.row_count == DENSE
     for j in data.free if dense else work.lists[0, : state.row_count]:
@@ -133,14 +141,14 @@ def choose_entering(data: Data, work: Work, leaving: int, side: int) -> int:
         rate = abs(rate) if work.status[j] == FREE else rate * work.sign[j]
         distance = max(work.sign[j] * (price * in_row - at(work.reduced, j, t)), 0.0)
         if (rate > SMALLEST_RATE) & (distance <= longest * rate):
-            longest = min(longest, (distance + OVERSHOOT) / rate)
+            longest = min(longest, (distance + OVERSHOOT * EASE) / rate)
             count = add_candidate(work, count, j, rate, distance)
     for first in range(0, len(work.status) if dense else 0, BLOCK):
         if measure_block(work, first, side, through_edge, price, longest):
             for k in range(min(BLOCK, len(work.status) - first)):
                 rate, distance = work.block[0, k], work.block[1, k]
                 if (rate > SMALLEST_RATE) & (distance <= longest * rate):
-                    longest = min(longest, (distance + OVERSHOOT) / rate)
+                    longest = min(longest, (distance + OVERSHOOT * EASE) / rate)
                     count = add_candidate(work, count, first + k, rate, distance)
     best = best_candidate(work, count, longest)
     return signed(work.lists[1, best]) if best >= 0 else -1
@@ -153,17 +161,21 @@ def choose_leaving(data: Data, work: Work, entering: int, side: int) -> tuple[in
     column, edge_column = work.vectors[COLUMN], work.vectors[EDGE_COLUMN]
     travel = edge_travel(data, work)[0]
     edge_rate = -row_rate(work, entering, t) / row_rate(work, state.edge, t) if has_edge(data) else 0.0
-    span = max(at(data.upper, entering, t) - at(data.lower, entering, t), 0.0)
-    count, longest = 0, span + OVERSHOOT
+    span = max(
+        side * (at(data.upper if side > 0 else data.lower, entering, t) - at(work.x, entering, t)), 0.0
+    )
+    count, longest = 0, span + OVERSHOOT * data.primal_ease[entering]
     for i in range(rows + has_edge(data)):
         steepness = edge_column[i] if i < rows else -1.0
-        rate = -side * ((column[i] if i < rows else 0.0) + edge_rate * steepness)
+        weight = 1.0 if i < rows else edge_weight(work)
+        rate = -side * weight * ((column[i] if i < rows else 0.0) + edge_rate * steepness)
         if abs(rate) > SMALLEST_RATE:
             j = signed(work.head[i]) if i < rows else state.edge
             value = at(work.x, j, t) - steepness * travel
             distance = max(at(data.upper, j, t) - value if rate > 0 else value - at(data.lower, j, t), 0.0)
+            distance *= weight
             if distance <= longest * abs(rate) and distance < math.inf:
-                longest = min(longest, (distance + OVERSHOOT) / abs(rate))
+                longest = min(longest, (distance + weight * OVERSHOOT * data.primal_ease[j]) / abs(rate))
                 count = add_candidate(work, count, j, rate, distance)
     if span <= longest and span < math.inf:
         return entering, -side

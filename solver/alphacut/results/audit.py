@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from alphacut.arrays import Floats
 from alphacut.errors import SolveError
 from alphacut.kernel.layout import FREE
 from alphacut.results.bases import Bases
@@ -42,19 +43,35 @@ def _solve_afresh(
     if solved is None:
         return {"primal": np.inf}
     (_, _, data), x, reduced, residual = solved
-    outside = np.maximum(data.lower[0] - x, x - data.upper[0]) / (1 + np.abs(x))
-    cost = data.cost[0]
+    cost = data.cost[0] - data.row[0] if name == "near" else data.cost[0]
+    # The solution's own magnitudes stand in for the scaled unit where that turns out too coarse.
+    used = np.abs(x) > ROUNDING * np.abs(x).max()
+    x_unit, cost_unit = (_capped_mean(np.abs(numbers[used])) for numbers in (x, cost))
+    outside = np.maximum(data.lower[0] - x, x - data.upper[0]) / (x_unit + np.abs(x))
     if name == "near":
-        cost = cost - data.row[0]
-        outside[-1] /= 1 + np.abs(data.row[0]) @ np.abs(x)
+        outside[-1] = -x[-1] / (x_unit * cost_unit + np.abs(data.row[0]) @ np.abs(x))
     gains = np.where(step.basis == FREE, np.abs(reduced), step.basis * reduced * ~data.fixed)
-    value = (curve.value(piece, t) - constant) / form.value_factor(name)
-    size = 1 + np.abs(cost) @ np.abs(x) + ROUNDING / LARGEST_RESIDUAL * abs(constant) / form.value_unit
+    factor = form.value_factor(name)
+    value = (curve.value(piece, t) - constant) / factor
+    # Terms that cancel leave rounding error in the value, and both computations may share it.
+    rounding = np.finfo(float).eps * (np.abs(cost) @ np.abs(x))
+    size = (
+        x_unit * cost_unit
+        + abs(value)
+        + min(1 / abs(factor), 1)
+        + ROUNDING / LARGEST_RESIDUAL * abs(constant / factor)
+    )
     return {
         "primal": max(residual, float(outside.max())),
-        "dual": float((gains / (1 + np.abs(data.cost[0]))).max()),
-        "value": float(abs(value - cost @ x) / size),
+        "dual": float((gains / (cost_unit + np.abs(data.cost[0]))).max()),
+        "value": float((abs(value - cost @ x) + rounding) / size),
     }
+
+
+def _capped_mean(sizes: Floats) -> float:
+    """The mean of the sizes that are not zero, with none counting for more than 1."""
+    count = np.count_nonzero(sizes)
+    return float(np.minimum(sizes, 1).sum() / count) if count else 1.0
 
 
 def _largest_break(value: FuzzyValue, curve: Curve, is_near: bool, unit: float, gap: float) -> float:

@@ -15,7 +15,7 @@ from alphacut.fuzzy import CORE_HIGH, CORE_LOW, LEFT, RIGHT, is_fuzzy
 from alphacut.problem import Problem
 from alphacut.tolerances import ROUNDING
 from alphacut.tracing.program import Program, appended
-from alphacut.tracing.scaling import matrix_scales, unit_of
+from alphacut.tracing.scaling import SMALLEST_SHARE, matrix_scales, power_of_two, unit_of
 from alphacut.tracing.sparse import AffineMatrix
 
 
@@ -47,18 +47,16 @@ class Form:
 
         reach = min(t_max, 1.0)
         sizes = np.abs(matrix.base) + reach * np.abs(matrix.slope)
-        row_scale, col_scale = matrix_scales(matrix.rows, matrix.cols, sizes, (matrix.height, n))
-        factors = row_scale[matrix.rows] * col_scale[matrix.cols]
-        self.matrix = replace(matrix, base=matrix.base * factors, slope=matrix.slope * factors)
-        # A variable in the user's units is its scaled value times this.
-        self.units = np.concatenate((col_scale, 1 / row_scale))
         limits = np.abs([lower[0], upper[0]]) + reach * np.abs([lower[1], upper[1]])
-        self._scale_limits(limits)
+        prices = np.abs(costs[:, 0, :n]).max(axis=0) + reach * np.abs(costs[:, 1, :n]).max(axis=0)
+        # A variable in the user's units is its scaled value times this.
+        self.units, self.matrix = matrix_scales(matrix.rows, matrix.cols, sizes, limits, prices), matrix
+        self._fit_units_to_limits(limits)
+        factors = self.units[matrix.cols] / self.units[n + matrix.rows]
+        self.matrix = replace(matrix, base=matrix.base * factors, slope=matrix.slope * factors)
         self.lower, self.upper = lower / self.units, upper / self.units
         costs *= self.units
-        self.value_unit = unit_of(
-            np.abs(costs[:, 0, :n]).max(axis=0) + reach * np.abs(costs[:, 1, :n]).max(axis=0)
-        )
+        self.value_unit = unit_of(prices * self.units[:n])
         self.worst, self.best = costs * (self.sign / self.value_unit)
 
         moved = self.worst[1] != 0
@@ -103,17 +101,19 @@ class Form:
         matrix = AffineMatrix(rows[kept], cols[kept], base[kept], slope[kept], len(for_min), self.variables)
         return matrix, row_min, row_max
 
-    def _scale_limits(self, limits: Floats) -> None:
-        """Scales all variables alike. One that no entry ties to the others follows its own limits."""
-        matrix = self.matrix
-        tied = np.zeros(len(self.units), bool)
-        tied[matrix.cols] = tied[self.variables + matrix.rows] = True
-        self.units *= unit_of((limits / self.units)[:, tied])
-        if not tied.all():
-            own = np.where((limits > 0) & (limits < np.inf), limits, np.inf).min(axis=0)
-            is_row = np.arange(len(own)) >= self.variables
-            alone = ~tied & (own < np.inf) & (is_row | (own < self.units))
-            self.units[alone] = np.exp2(np.rint(np.log2(own[alone])))
+    def _fit_units_to_limits(self, limits: Floats) -> None:
+        """Scales all variables alike, but none beyond its own range. An empty row follows its limits."""
+        n, units, matrix = self.variables, self.units, self.matrix
+        tied = np.zeros(len(units), bool)
+        tied[matrix.cols] = tied[n + matrix.rows] = True
+        units *= unit_of((limits / units)[:, tied])
+        reach = limits[:, :n].max(axis=0)
+        narrow = np.flatnonzero((reach > 0) & (reach < SMALLEST_SHARE * units[:n]))
+        units[narrow] = power_of_two(reach[narrow] / SMALLEST_SHARE)
+        if not tied[n:].all():
+            own = np.where(limits > 0, limits, np.inf).min(axis=0)
+            alone = n + np.flatnonzero((~tied & (own < np.inf))[n:])
+            units[alone] = power_of_two(own[alone])
 
     @cached_property
     def uncrossed(self) -> tuple[float, float]:

@@ -8,7 +8,7 @@ import numpy as np
 from alphacut.interrupting import run
 from alphacut.kernel.layout import AT_LOWER, AT_UPPER, BASIC, FREE, Statuses
 from alphacut.steps import EXACT, INFEASIBLE, UNBOUNDED
-from alphacut.tolerances import EASE
+from alphacut.tolerances import DISTANT, EASE
 from alphacut.tracing.program import Program, at
 
 Status = highspy.HighsModelStatus
@@ -26,6 +26,8 @@ def run_highs(
     if program.row is not None:
         lower[-1], cost = program.floor_at(t), cost - at(program.row, t)
     upper = np.maximum(lower, upper)
+    if not thorough:  # the kernel brings back those that turn out to bind
+        lower[program.lower[0] <= -DISTANT], upper[program.upper[0] >= DISTANT] = -np.inf, np.inf
     entries = int(matrix.col_start[n])
     highs = highspy.Highs()
     highs.silent()

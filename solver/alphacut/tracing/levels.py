@@ -43,8 +43,8 @@ class Level(NamedTuple):
 
 
 def logical_basis(program: Program) -> Statuses:
-    at_upper = np.where(np.isfinite(program.upper[0]), AT_UPPER, FREE)
-    basis = np.where(np.isfinite(program.lower[0]), AT_LOWER, at_upper).astype(np.int8)
+    basis = np.where(-program.lower[0] <= program.upper[0], AT_LOWER, AT_UPPER).astype(np.int8)
+    basis[program.free] = FREE
     basis[program.matrix.width :] = BASIC
     return basis
 
@@ -67,7 +67,7 @@ class Violations(NamedTuple):
 def _violations(data: Data, work: Work) -> Violations:
     x, reduced = work.ratios[:, :-1]
     gain, ease = work.sign * reduced, data.primal_ease * (1 + np.abs(x))
-    gain[data.free] = np.abs(reduced[data.free]) * (work.status[data.free] == FREE)
+    gain[data.free] += np.abs(reduced[data.free]) * (work.status[data.free] == FREE)
     return Violations(data.lower[0] - x, x - data.upper[0], gain, ease)
 
 
@@ -82,7 +82,7 @@ def _shift_data(data: Data, work: Work, violations: Violations) -> None:
         bounds[0, basic] += shift
         bounds[1, basic] -= shift
     shift = work.sign * _shifts(gain * (work.sign != 0), data.dual_ease, noise[1])
-    shift[data.free] = work.ratios[1, data.free] * (work.status[data.free] == FREE)
+    shift[data.free] += work.ratios[1, data.free] * (work.status[data.free] == FREE)
     data.cost[0] -= shift
     data.cost[1] += shift
 

@@ -8,6 +8,7 @@ import numpy as np
 from alphacut.arrays import Flags, Floats
 from alphacut.kernel.layout import Index
 from alphacut.steps import CRISP_WIDTH, EXACT, MOVING_WIDTH, constant_step, value_at
+from alphacut.tolerances import DEAR, DISTANT, EASE
 from alphacut.tracing.sparse import NO_MOTION, AffineMatrix
 
 
@@ -51,7 +52,13 @@ class Program:
 
     @cached_property
     def free(self) -> Index:
-        return ((self.lower[0] == -np.inf) & (self.upper[0] == np.inf)).nonzero()[0].astype(np.uint32)
+        """The variables that may rest at zero, between their bounds."""
+        return ((self.lower[0] <= -DISTANT) & (self.upper[0] >= DISTANT)).nonzero()[0].astype(np.uint32)
+
+    @cached_property
+    def primal_ease(self) -> Floats:
+        prices = np.abs((self.cost if self.row is None else self.row)[0])
+        return np.maximum(EASE * DEAR / np.maximum(prices, DEAR), np.finfo(float).eps)
 
     @cached_property
     def with_row_inside(self) -> AffineMatrix:

@@ -8,17 +8,56 @@ import numpy as np
 from alphacut.arrays import Floats, Ints
 
 PASSES = 4
-# The unit of limits or costs is their median, lowered until the smallest is this share of it...
+# An entry below such a share of both its row and its column may be a residue of arithmetic, or
+# may only look small in odd units. Each reading is tried.
+RESIDUES = (1e-7, 1e-10, 1e-13)
+# In judging a reading, a small entry counts as at most this many binary orders off: it does no harm.
+HARMLESS = 4
+# Limits and costs below this share of their median have no say either, unless they are of a size
+# that people type: above SMALLEST_TYPED in the user's own units.
+OUTLIER, SMALLEST_TYPED = 1e-7, 1e-4
+# Nor have those this many times the smallest: they are penalties, or bounds that stand for "none".
+WIDEST_CLUSTER = 1e6
+# The unit is the median of the rest, lowered until the smallest is this share of it.
 SMALLEST_SHARE = 1e-3
-# ...but not below this share of the median, lest rounding in the large ones exceed the ease.
-LOWEST_UNIT = 1e-4
 
 
-def matrix_scales(rows: Ints, cols: Ints, sizes: Floats, shape: tuple[int, int]) -> tuple[Floats, Floats]:
-    """Row and column factors that make each line's geometric mean 1.
+def power_of_two(sizes: Floats | float) -> Floats:
+    return np.exp2(np.rint(np.log2(sizes)))
 
-    Rows go first, so their units have no influence on the columns' factors.
-    """
+
+def _largest(lines: Ints, sizes: Floats, count: int) -> Floats:
+    largest = np.zeros(count)
+    np.maximum.at(largest, lines, sizes)
+    return largest[lines]
+
+
+def matrix_scales(rows: Ints, cols: Ints, sizes: Floats, limits: Floats, costs: Floats) -> Floats:
+    """The unit of each variable, then of each row. `limits` has the sizes of both sides of each."""
+    n = len(costs)
+    shape = limits.shape[1] - n, n
+    readings = [_geometric_units(rows, cols, sizes, shape)]
+    if sizes.min(initial=np.inf) >= RESIDUES[0] * sizes.max(initial=0):
+        return readings[0]
+    in_own_row = sizes / _largest(rows, sizes, shape[0])
+    shares = in_own_row / _largest(cols, in_own_row, n)
+    for heard in (shares >= residue for residue in RESIDUES if shares.min() < residue):
+        readings.append(_geometric_units(rows[heard], cols[heard], sizes[heard], shape))
+
+    def disorder(units: Floats) -> float:
+        entries = np.maximum(np.log2(sizes * units[cols] / units[n + rows]), -HARMLESS)
+        return float(np.abs(entries).sum()) + _scatter(limits / units) + _scatter(costs * units[:n])
+
+    return min(readings, key=disorder)
+
+
+def _scatter(sizes: Floats) -> float:
+    logs = np.log2(sizes[(sizes > 0) & (sizes < np.inf)])
+    return float(np.abs(logs - np.median(logs)).sum()) if len(logs) else 0.0
+
+
+def _geometric_units(rows: Ints, cols: Ints, sizes: Floats, shape: tuple[int, int]) -> Floats:
+    """Units that make each line's geometric mean 1. Rows go first, so their own units play no part."""
     logs = np.log2(sizes)
     in_row = np.maximum(np.bincount(rows, minlength=shape[0]), 1)
     in_col = np.maximum(np.bincount(cols, minlength=shape[1]), 1)
@@ -27,14 +66,17 @@ def matrix_scales(rows: Ints, cols: Ints, sizes: Floats, shape: tuple[int, int])
     for _ in range(PASSES):
         col_logs = -(col_sums + np.bincount(cols, row_logs[rows], shape[1])) / in_col
         row_logs = -(row_sums + np.bincount(rows, col_logs[cols], shape[0])) / in_row
-    return np.exp2(np.rint(row_logs)), np.exp2(np.rint(col_logs))
+    return np.exp2(np.rint(np.concatenate((col_logs, -row_logs))))
 
 
 def unit_of(sizes: Floats) -> float:
-    """A typical magnitude among those that are finite and not zero."""
-    sizes = sizes[(sizes > 0) & (sizes < np.inf)]
+    """A typical magnitude among those that are finite and not zero.
+
+    In doubt it is the smaller: too small a unit makes the solver fail aloud, too large a one in silence.
+    """
+    sizes = np.sort(sizes[(sizes > 0) & (sizes < np.inf)])
     if not len(sizes):
         return 1.0
-    median = float(np.partition(sizes, len(sizes) // 2)[len(sizes) // 2])
-    unit = min(median, max(float(sizes.min()) / SMALLEST_SHARE, LOWEST_UNIT * median))
-    return float(np.exp2(np.rint(np.log2(unit))))
+    first = np.searchsorted(sizes, min(OUTLIER * sizes[len(sizes) // 2], SMALLEST_TYPED))
+    last = np.searchsorted(sizes, WIDEST_CLUSTER * sizes[first])
+    return float(power_of_two(min(sizes[(first + last) // 2], sizes[first] / SMALLEST_SHARE)))

@@ -70,9 +70,9 @@ def jitter(count: int) -> Floats:
 
 
 def _data(program: Program, affine: Sequence[Floats], floor: Floats) -> Data:
-    lower, upper, cost, row = affine
+    lower, upper, cost, row = map(np.ascontiguousarray, affine)  # another layout would compile anew
     noise = jitter(len(program.fixed))
-    eases = EASE * noise[0], EASE * noise[1] * (1 + np.abs(cost[0]))
+    eases = program.primal_ease * noise[0], EASE * noise[1] * (1 + np.abs(cost[0]))
     return Data(lower, upper, cost, row, floor, program.fixed, program.free, *eases)
 
 
@@ -158,7 +158,9 @@ class Walker:
             self.check()
             factor, active = self._storage(setup, outcome == NO_ROOM)
             state["steps"] = state["changes"] = 0
-            outcome = march(*setup[:2], active, factor, setup.data, work, series, log, end, patience, budget)
+            outcome = march(
+                *setup[:2], active, factor, setup.data, work, series, log, float(end), patience, budget
+            )
             steps.append(log.steps[: state["steps"]].copy())
             steps[-1][:, CHANGES] += logged
             changes.append(log.changes[:, : state["changes"]].copy())
