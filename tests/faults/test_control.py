@@ -20,7 +20,7 @@ def occupy(stack, workers, **options):
 @pytest.mark.parametrize("way", ["cancel", "delete", "time_limit"])
 def test_stopping_a_job_frees_its_workers(stack, way):
     solvers = stack.solvers()
-    long = occupy(stack, 2, **({"time_limit": 1} if way == "time_limit" else {}))
+    long = occupy(stack, 2, **({"time_limit": 1.5} if way == "time_limit" else {}))
     behind = stack.submit(MAKO)
     time.sleep(0.3)  # past the set-up and into the simplex
     if way == "cancel":
@@ -41,7 +41,7 @@ def test_a_solve_that_outlasts_its_lease_keeps_it(stack):
 
 def test_a_small_job_passes_a_big_one_on_the_one_free_worker(stack):
     occupy(stack, 1)
-    big = stack.submit(transport(80, 200))
+    big = stack.submit(transport(150, 300))
     wait_for(lambda: stack.job(big).status == "running", "the big job to start", every=0.005)
     small = stack.ended(stack.submit(MAKO))
     assert (small.status, len(small.parts)) == ("succeeded", 1)

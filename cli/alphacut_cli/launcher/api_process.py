@@ -3,12 +3,12 @@
 import sys
 
 from alphacut import AlphacutError
-from alphacut_service import server
+from alphacut_service.server import run
 from alphacut_store import Settings, configure_logging
 
 if __name__ == "__main__":
     try:
         configure_logging(Settings.from_environment())
-        server.run(sys.argv[1], int(sys.argv[2]))
+        run(sys.argv[1], int(sys.argv[2]))
     except AlphacutError as error:
         sys.exit(f"Error: {error}")
