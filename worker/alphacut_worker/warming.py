@@ -26,7 +26,7 @@ def load_solver() -> None:
         raise _NotCompiledError
 
     def tell() -> None:
-        log.warning("compiling the solver: up to a minute, on the first start only. Jobs wait in the queue")
+        log.warning("compiling the solver: about a minute, on the first start only. Jobs wait in the queue")
 
     try:
         with _before_compiling(refuse):
