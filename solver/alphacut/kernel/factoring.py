@@ -47,10 +47,10 @@ def widen(active: Active, line: int, extra: int) -> bool:
     if length + extra <= active.room[line]:
         return True
     old, new, room = active.start[line], active.start[-1], 2 * length + extra
-    if new + room > len(active.index):
+    if new + room > len(active.other):
         return False
     for k in range(length):
-        active.index[new + k], active.value[new + k] = active.index[old + k], active.value[old + k]
+        active.other[new + k], active.value[new + k] = active.other[old + k], active.value[old + k]
     active.start[line], active.room[line], active.start[-1] = new, room, new + room
     return True
 
@@ -74,7 +74,7 @@ def load(matrix: Matrix, active: Active, pivoted: Links, columns: int) -> int:
                 active.u_place[0, in_u], active.u_place[1, in_u], active.u_value[in_u] = row, column, value
                 in_u += 1
             elif value != 0:
-                active.index[end], active.value[end] = row, value
+                active.other[end], active.value[end] = row, value
                 active.length[first_row + row] += 1
                 end += 1
         active.length[column] = active.room[column] = end - active.start[column]
@@ -91,8 +91,8 @@ def load(matrix: Matrix, active: Active, pivoted: Links, columns: int) -> int:
     for column in range(columns):
         link(active.links, column, list_head(rows, False, active.length[column]))
         for k in range(active.start[column], active.start[column] + active.length[column]):
-            line = first_row + active.index[k]
-            active.index[active.start[line] + active.length[line]] = column
+            line = first_row + active.other[k]
+            active.other[active.start[line] + active.length[line]] = column
             active.length[line] += 1
     return in_u
 
@@ -116,9 +116,9 @@ def choose_pivot(active: Active, rows: int) -> tuple[int, int]:
         while column >= 0:
             allowed = smallest_allowed(active, column)
             for k in range(active.start[column], active.start[column] + length):
-                fill = (length - 1) * (active.length[first_row + active.index[k]] - 1)
+                fill = (length - 1) * (active.length[first_row + active.other[k]] - 1)
                 if fill < best_fill and abs(active.value[k]) >= allowed:
-                    best_row, best_column, best_fill = signed(active.index[k]), signed(column), fill
+                    best_row, best_column, best_fill = signed(active.other[k]), signed(column), fill
             searched += 1
             if best_row >= 0 and (searched >= LINES_SEARCHED or best_fill <= (length - 1) ** 2):
                 return best_row, best_column
@@ -126,10 +126,10 @@ def choose_pivot(active: Active, rows: int) -> tuple[int, int]:
         line = active.links[1, list_head(rows, True, length)]
         while line >= 0:
             for k in range(active.start[line], active.start[line] + length):
-                other = signed(active.index[k])
+                other = signed(active.other[k])
                 fill = (length - 1) * (active.length[other] - 1)
                 if fill < best_fill:
-                    value = active.value[find(active.index, active.start[other], line - first_row)]
+                    value = active.value[find(active.other, active.start[other], line - first_row)]
                     if abs(value) >= smallest_allowed(active, other):
                         best_row, best_column, best_fill = line - first_row, other, fill
             searched += 1
@@ -142,11 +142,11 @@ def choose_pivot(active: Active, rows: int) -> tuple[int, int]:
 @inlined
 def take(active: Active, line: int, wanted: int) -> float:
     """Removes one entry from a line and returns its value."""
-    place = find(active.index, active.start[line], wanted)
+    place = find(active.other, active.start[line], wanted)
     value = active.value[place]
     active.length[line] -= 1
     last = active.start[line] + active.length[line]
-    active.index[place], active.value[place] = active.index[last], active.value[last]
+    active.other[place], active.value[place] = active.other[last], active.value[last]
     return value
 
 
@@ -156,7 +156,7 @@ def subtract(active: Active, factor: Factor, column: int, multiple: float, first
     seen, first_row = active.marks[1], len(active.spread) + 1
     missing = last - first
     for k in range(active.start[column], active.start[column] + active.length[column]):
-        row = active.index[k]
+        row = active.other[k]
         if active.spread[row] != 0:
             value = active.value[k] - multiple * active.spread[row]
             active.value[k] = value if abs(value) > ROUNDING * abs(active.value[k]) else 0.0
@@ -172,10 +172,10 @@ def subtract(active: Active, factor: Factor, column: int, multiple: float, first
             line = first_row + row
             if active.length[line] == active.room[line] and not widen(active, line, SPARE_ROOM):
                 return False
-            active.index[active.start[line] + active.length[line]] = column
+            active.other[active.start[line] + active.length[line]] = column
             active.length[line] += 1
             place = active.start[column] + active.length[column]
-            active.index[place], active.value[place] = row, -multiple * factor.eta_value[k]
+            active.other[place], active.value[place] = row, -multiple * factor.eta_value[k]
             active.length[column] += 1
     return True
 
@@ -194,7 +194,7 @@ def eliminate(active: Active, factor: Factor, row: int, column: int, in_u: int) 
         return -1
     below = range(active.start[column], active.start[column] + active.length[column])
     for k in below:
-        other = active.index[k]
+        other = active.other[k]
         unlink(active.links, rows + 1 + other)
         take(active, rows + 1 + other, column)
         if active.value[k] != 0:
@@ -202,7 +202,7 @@ def eliminate(active: Active, factor: Factor, row: int, column: int, in_u: int) 
             factor.eta_row[last] = other
             last += 1
     for k in range(active.start[line], active.start[line] + active.length[line]):
-        beside = signed(active.index[k])
+        beside = signed(active.other[k])
         unlink(active.links, beside)
         value = take(active, beside, row)
         if value != 0:
@@ -212,7 +212,7 @@ def eliminate(active: Active, factor: Factor, row: int, column: int, in_u: int) 
                 return -1
         link(active.links, beside, list_head(rows, False, active.length[beside]))
     for k in below:
-        other = active.index[k]
+        other = active.other[k]
         active.spread[other], active.marks[1, other] = 0.0, -1
         link(active.links, rows + 1 + other, list_head(rows, True, active.length[rows + 1 + other]))
     if last > first:

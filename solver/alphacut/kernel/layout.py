@@ -87,7 +87,7 @@ class Active(NamedTuple):
     start: Index
     length: Index
     room: Index
-    index: Index
+    other: Index  # of each entry: its row in a column, and its column in a row
     value: Floats
     links: Links  # previous and next line of equal length; the heads of the lists follow the lines
     spread: Floats

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from alphacut.arrays import Floats
+from alphacut.arrays import Floats, Ints
 from alphacut.errors import SolveError
 from alphacut.results.audit import audit
 from alphacut.results.bases import Bases
@@ -41,7 +41,7 @@ def _regions(steps: Floats, alphas: Callable[[Floats], Floats]) -> list[Region]:
     return [Region(tuple(t), tuple(alpha), STATUSES[kind]) for t, alpha, kind in rows]  # type: ignore[arg-type]
 
 
-def _plan_groups(steps: Floats, places: Floats) -> Floats:
+def _plan_groups(steps: Floats, places: Ints) -> Floats:
     """For each plan formula: its first and last level, and the window and step that give it."""
     finite = steps[:, KIND] <= APPROXIMATE
     steps, places = steps[finite], places[finite]

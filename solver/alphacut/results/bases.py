@@ -168,7 +168,9 @@ class Bases:
         prices = np.where(basic | tied | follows_threshold, 0.0, reduced)
         rates = prices[: len(form.units)] * form.value_factor(step.name) / form.units
         at_min, at_max = (rates * (side * prices[: len(rates)] > 0) for side in (-1, 1))
-        row_min, row_max = (np.bincount(form.row_origin, side[n:], constraints) for side in (at_min, at_max))
+        row_min, row_max = (
+            np.bincount(form.row_origin, side[n:], constraints).astype(float) for side in (at_min, at_max)
+        )
         d_threshold = -float(prices[-1]) if step.name == "near" else float(follows_threshold)
         degenerate = bool((basic & tight).any()), bool((~basic & tied & ~data.fixed).any())
         return LevelSolution(plan, row_min, row_max, at_min[:n], at_max[:n], d_threshold, *degenerate)

@@ -25,6 +25,7 @@ CHANGE_TEXTS = {
     "binds": "the {side} of {name} begins to bind",
     "releases": "the {side} of {name} ceases to bind",
 }
+FOLLOWS_TEXT = "the threshold changes its formula, and this plan follows it"
 
 
 class Activity(NamedTuple):
@@ -76,13 +77,17 @@ class PlanWriter:
             activity = self._activity(formulas, start + PROBE_SHARE * (end - start))
             if k >= first:
                 joined = k > 0 and self.groups[k - 1, 1] == start
+                exact = bool(step.row[KIND] != APPROXIMATE)
+                changes = self._changes(before, activity) if before and joined else []
+                if joined and exact and not changes and self.name == "near":
+                    changes = [{"kind": "follows", "side": None, "text": FOLLOWS_TEXT}]
                 described.append(
                     {
                         "t": [start, end],
                         "alpha": self.alphas[k].tolist(),
-                        "exact": bool(step.row[KIND] != APPROXIMATE),
+                        "exact": exact,
                         **self._formulas(formulas, k, variables),
-                        "changes": self._changes(before, activity) if before and joined else [],
+                        "changes": changes,
                     }
                 )
             before = activity
@@ -137,12 +142,12 @@ class PlanWriter:
         n, problem = self.bases.form.variables, self.problem
         found: list[tuple[str, int, str | None]] = [
             ("starts" if after.used[j] else "stops", j, None)
-            for j in np.flatnonzero(before.used != after.used)
+            for j in np.flatnonzero(before.used != after.used).tolist()
         ]
         for side, binds in after.binding.items():
             found += [
                 ("binds" if binds[j] else "releases", j, side)
-                for j in np.flatnonzero(binds != before.binding[side])
+                for j in np.flatnonzero(binds != before.binding[side]).tolist()
             ]
         changes = []
         for kind, j, limit in found:

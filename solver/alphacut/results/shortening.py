@@ -44,7 +44,7 @@ class Fits:
         self.scale = float(np.abs(top).max() / np.abs(bottom).max()) or 1.0
         top = top / self.scale
         columns = powers[:, self.power] * np.where(self.below, -top[:, None], bottom[:, None])
-        self.triangle = np.linalg.qr(np.column_stack((columns, top)), "r")
+        self.triangle = np.asarray(np.linalg.qr(np.column_stack((columns, top)), "r"))
         # Entry k is the residual with k + 1 terms, relative to the data.
         self.residuals = np.sqrt(np.cumsum(self.triangle[:0:-1, -1] ** 2)[::-1] / max(top @ top, ROUNDING))
 

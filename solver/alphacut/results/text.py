@@ -76,7 +76,7 @@ class Writer:
         generator = self.generator
         if generator.kind == "table":
             return _broken_line(
-                [(t, alpha) for alpha, t in generator.points[::-1]], *sorted(span), f"({level})"
+                [(t, alpha) for alpha, t in generator.points[::-1]], min(span), max(span), f"({level})"
             )
         return ALPHA_TEXTS.get(generator.kind, f"1 - ({{}})**(1/{generator.p:.15g})").format(level)
 

@@ -93,7 +93,12 @@ class Form:
         self.row_origin = np.concatenate((self.row_origin, doubled))
         for_min = np.concatenate((~has_max, np.ones(len(doubled), bool)))
         row_min, row_max = row_min[:, self.row_origin], row_max[:, self.row_origin]
-        row_min[:, doubled], row_max[:, count:] = [[-np.inf], [0]], [[np.inf], [0]]
+        row_min[0, doubled], row_min[1, doubled], row_max[0, count:], row_max[1, count:] = (
+            -np.inf,
+            0,
+            np.inf,
+            0,
+        )
         rows = np.concatenate((rows, count + np.searchsorted(doubled, rows[again])))
         cols, entries = np.concatenate((cols, cols[again])), np.concatenate((entries, entries[again]))
         base, slope = cut_end(entries, for_min[rows] ^ problem._nonpositive[cols] ^ self.necessary)

@@ -54,7 +54,7 @@ def _read_basis(highs: highspy.Highs, lower: np.ndarray, upper: np.ndarray, n: i
     solution = highs.getSolution()
     if not (solution.value_valid and highs.getInfo().basis_validity and highs.getNumNz()):
         return None
-    outcome, basic = highs.getBasicVariables()
+    outcome, basic = highs.getBasicVariables()  # type: ignore[attr-defined]
     if outcome != highspy.HighsStatus.kOk:
         return None
     x = np.array(solution.col_value + solution.row_value)
