@@ -141,7 +141,7 @@ class Formula(Reply):
 
 
 class Change(Limit):
-    kind = Shaped(one_of(("starts", "stops", "binds", "releases")))
+    kind = Shaped(one_of(("starts", "stops", "binds", "releases", "follows")))
     text = Shaped(TEXT)
 
 

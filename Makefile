@@ -1,0 +1,35 @@
+# Paths are relative, so that a space in the checkout's path does no harm.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: install demo serve test lint clean
+
+install: .venv/.installed
+
+.venv/.installed: pyproject.toml constraints.txt
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e .
+	touch $@
+
+.venv/.installed-dev: .venv/.installed
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e ".[dev]"
+	touch $@
+
+demo: install
+	$(BIN)/alphacut demo
+
+serve: install
+	$(BIN)/alphacut serve
+
+lint: .venv/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# The kernel is compiled once, before two test processes would each do it.
+test: lint
+	$(BIN)/python -c "from alphacut.engine import warm_up; warm_up()"
+	$(BIN)/python -m pytest -q -n 2 --dist loadfile
+
+clean:
+	rm -rf .venv .mypy_cache .ruff_cache .pytest_cache .hypothesis build dist

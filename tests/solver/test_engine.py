@@ -1,0 +1,118 @@
+"""Parts, slices, the merge, and the check that a result must pass."""
+
+import subprocess
+import sys
+
+import pytest
+
+import alphacut
+from alphacut import engine
+from alphacut.arrays import pack, unpack
+from alphacut.options import Options
+from alphacut.steps import CHANGES, COEFFICIENTS
+from benchmarks.models import blend, transport
+from tests.support.holding import hold_cuts, hold_same, solve
+from tests.support.models import MAKO
+
+
+def prepared(document, **options):
+    problem = alphacut.Problem.from_dict(document)
+    return problem, Options.from_dict(options, problem)
+
+
+def chunks_of(problem, options, seconds, idle=0):
+    parts, chunks = engine.first_parts(problem, options, 1), []
+    while parts:
+        traced = engine.trace_part(
+            problem, options, parts.pop(), seconds=seconds, idle_workers=lambda: idle, check=engine.never
+        )
+        chunks.append(traced.chunk)
+        parts += traced.rest
+    return chunks
+
+
+@pytest.mark.parametrize(
+    "document", [transport(12, 20), blend(25, 10, fuzzy_share=0.3)], ids=["crisp", "fuzzy"]
+)
+def test_slices_that_hand_on_their_bases_give_the_undivided_result(document):
+    problem, options = prepared(document)
+    chunks = chunks_of(problem, options, seconds=1e-5, idle=1)
+    assert len(chunks) > 10
+    merged = engine.merge(problem, options, chunks)
+    opened = engine.open_result(problem, options, merged.records.__getitem__)
+    assert opened.to_dict() == merged.document
+    hold_same(solve(document), opened)
+    hold_cuts(document, opened)
+
+
+def test_a_cut_reads_one_window_of_each_curve():
+    problem, options = prepared(transport(6, 9), subintervals=5)
+    records, read = engine.merge(problem, options, chunks_of(problem, options, 100)).records, []
+    engine.open_result(problem, options, lambda key: read.append(key) or records[key]).cut(0.5)
+    assert sorted(read) == ["bases/far/2", "bases/near/2", "bases/threshold/2", "value"]
+
+
+def test_only_a_big_job_is_split_at_once():
+    assert len(engine.first_parts(*prepared(MAKO), 8)) == 1
+    big = prepared(transport(200, 300))
+    assert [len(engine.first_parts(*big, idle)) for idle in (0, 1, 2)] == [1, 1, 2]
+
+
+@pytest.mark.parametrize("kept", [[0, 2], [0, 1, 1, 2]], ids=["missing", "repeated"])
+def test_parts_that_do_not_tile_are_refused(kept):
+    problem, options = prepared(MAKO, subintervals=3)
+    chunks = chunks_of(problem, options, 100)
+    with pytest.raises(alphacut.SolveError, match="do not fit together"):
+        engine.merge(problem, options, [chunks[k] for k in kept])
+
+
+def spoil_formulas(fields):
+    fields["0/far/steps"][:, COEFFICIENTS] *= 1.001
+
+
+def spoil_one_formula(fields):
+    fields["0/near/steps"][3, COEFFICIENTS] *= 1.001
+
+
+def spoil_bases(fields):
+    fields["0/threshold/steps"][:, CHANGES] = 0
+
+
+@pytest.mark.parametrize("spoil", [spoil_formulas, spoil_one_formula, spoil_bases])
+def test_a_result_that_fails_its_check_is_not_delivered(spoil):
+    problem, options = prepared(transport(6, 9))
+    (chunk,) = chunks_of(problem, options, 100)
+    fields = {key: value.copy() for key, value in unpack(chunk).items()}
+    spoil(fields)
+    with pytest.raises(alphacut.SolveError, match="failed its own check"):
+        engine.merge(problem, options, [pack(fields)])
+
+
+def test_accuracy_holds_measured_residuals():
+    accuracy = solve(transport(6, 9)).to_dict()["accuracy"]
+    assert 0 < max(accuracy[key] for key in ("primal", "value", "continuity")) < 1e-9
+
+
+def test_a_time_limit_stops_the_solve():
+    with pytest.raises(alphacut.TimeLimitError):
+        solve(transport(40, 60), time_limit=1e-6)
+
+
+def test_progress_rises_to_one():
+    shares = []
+    solve(MAKO, subintervals=4, progress=shares.append)
+    assert shares == [0.25, 0.5, 0.75, 1]
+
+
+def test_a_record_of_a_later_format_is_refused():
+    record = bytearray(pack({"a": 1}))
+    record[4] += 1
+    with pytest.raises(alphacut.AlphacutError, match="version 2"):
+        unpack(bytes(record))
+
+
+def test_importing_the_library_loads_no_solver():
+    script = (
+        "import sys, alphacut.engine; print({'numba', 'highspy', 'scipy', 'matplotlib'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
