@@ -81,7 +81,7 @@ class Runner:
 
         self.task, self.t, self.end, self.seconds = task, part.t_from, part.t_to, seconds
         bases = unpack(part.state) if part.state else {}
-        self.width = bases.pop("width", None) or pacing.first_width(task, seconds)
+        self.width = bases.pop("width", None) or pacing.first_width(task, part.t_from, seconds)
         self.cold_seconds = bases.pop("cold_seconds", 0.0)
         self.seconds_per_t = 0.0
         self.tracer = Tracer(task.form, {name: basis.copy() for name, basis in bases.items()}, check)
@@ -109,8 +109,8 @@ class Runner:
         edges = pacing.split_rest(
             self.t, self.end, seconds_left, max(self.cold_seconds, self.seconds / 4), idle_workers
         )
-        pace = {"width": self.width, "cold_seconds": self.cold_seconds}
-        states = [pack({**self.tracer.bases, **pace}), *[pack(pace)] * (len(edges) - 2)]
+        handed_on = pack({**self.tracer.bases, "width": self.width, "cold_seconds": self.cold_seconds})
+        states = [handed_on, *[None] * (len(edges) - 2)]
         return [Part(*span, state) for span, state in zip(pairwise(edges), states, strict=True)]
 
 

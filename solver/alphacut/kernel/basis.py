@@ -145,7 +145,7 @@ def refresh(matrix: Matrix, active: Active, factor: Factor, data: Data, work: Wo
             break
         state.edge = work.head[steepest]
     compute_values(matrix, factor, data, work)
-    for which in range(1 + has_edge(data)):
+    for which in range(state.values_only, 1 + has_edge(data)):
         size = compute_prices(matrix, factor, work, data.row if which else data.cost, signed(which))
         state.row_size = 1 + size
     return DONE

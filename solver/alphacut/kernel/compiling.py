@@ -2,11 +2,13 @@
 
 import hashlib
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numpy as np
 from numba import njit
+from numba.core.caching import FunctionCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -31,11 +33,20 @@ def inlined(function: Function) -> Function:
     return cast(Function, njit(forceinline=True, **_INNER)(function))
 
 
+class _QuickCache(FunctionCache):
+    """Loads machine code without first importing all that compiling needs, which takes half a second."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        with suppress(AttributeError, OSError):  # the short cut is private to Numba
+            return self._load_overload(sig, target_context)
+        return super().load_overload(sig, target_context)
+
+
 def entry(function: Function) -> Function:
     """For code that Python calls. It is cached on disk and releases the GIL."""
     # Numba notices a change only in the function's own file. The name keeps stale callees out.
     function.__qualname__ += f"_{FINGERPRINT}"
-    try:
-        return cast(Function, njit(cache=True, nogil=True, **_COMMON)(function))
-    except RuntimeError:  # no folder is writable, so each process compiles for itself
-        return cast(Function, njit(nogil=True, **_COMMON)(function))
+    dispatcher: Any = njit(nogil=True, **_COMMON)(function)
+    with suppress(RuntimeError):  # where no folder is writable, each process compiles for itself
+        dispatcher._cache = _QuickCache(function)
+    return cast(Function, dispatcher)

@@ -119,7 +119,17 @@ STATE = np.dtype(
     [(name, np.float64) for name in ("t", "way", "row_size", "row_leniency", "residual")]
     + [
         (name, np.int64)
-        for name in ("edge", "floor_step", "row_count", "steps", "changes", "pivots", "idle", "careful")
+        for name in (
+            "edge",
+            "floor_step",
+            "row_count",
+            "steps",
+            "changes",
+            "pivots",
+            "idle",
+            "careful",
+            "values_only",
+        )
     ]
     + [("travel", np.float64, 4)]
 )

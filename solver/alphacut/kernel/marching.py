@@ -172,5 +172,6 @@ def inspect(
             expand_values(matrix, motion, factor, data, work, series)
         travel = work.state.travel
         travel[0], travel[1], travel[2], travel[3] = edge_travel(data, work)
-        work.state.residual = residual(matrix, data, work, travel[0], row_price(data, work))
+        if not work.state.values_only:
+            work.state.residual = residual(matrix, data, work, travel[0], row_price(data, work))
     return outcome

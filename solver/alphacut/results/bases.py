@@ -97,7 +97,7 @@ class Bases:
         anchor, way = float(step.row[ANCHOR]), float(step.row[WAY])
         with self._lock:
             setup = self._setup(step) if way else at_level(self.program(step), anchor)
-            solved = self._walker.solve_basis(setup, step.basis, anchor, way or 1.0)
+            solved = self._walker.solve_basis(setup, step.basis, anchor, way or 1.0, values_only=True)
         if solved is None:
             raise SolveError(f"The stored basis at t = {anchor:.9g} is singular. Solve the problem again.")
         work, series = solved
@@ -106,14 +106,13 @@ class Bases:
             top, bottom = series.x[variables], series.polynomials[X_DENOMINATOR]
         else:
             variables = np.flatnonzero((step.basis == BASIC) | (work.x[0] != 0) | (work.x[1] != 0))
-            along = np.zeros(len(step.basis))
+            along = np.zeros(len(variables))
             if work.state["edge"] >= 0:
-                along[work.head], along[work.state["edge"]] = -work.vectors[EDGE_COLUMN], 1
+                along[np.searchsorted(variables, work.head)] = -work.vectors[EDGE_COLUMN]
+                along[np.searchsorted(variables, work.state["edge"])] = 1
             travel, x = work.state["travel"], work.x[:, variables]
             value, slope, bend = at(x, anchor), way * x[1], travel[3]
-            top = np.array((value, slope + value * bend, slope * bend)).T + np.outer(
-                along[variables], travel[:3]
-            )
+            top = np.array((value, slope + value * bend, slope * bend)).T + np.outer(along, travel[:3])
             bottom = np.array((1.0, bend))
         return Formulas(
             variables,

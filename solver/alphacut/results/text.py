@@ -23,7 +23,7 @@ FRACTION_PATIENCE = 4
 
 def _spaced(text: str) -> str:
     """Numbers are formatted with a space and a sign before them; this puts a space after the sign."""
-    return text.replace(" +", " + ").replace(" -", " - ").replace("  ", " ")
+    return text.replace(" +", " + ").replace(" -", " - ")
 
 
 @cache
@@ -33,13 +33,18 @@ def _template(present: tuple[bool, ...]) -> str:
         for power, used in enumerate(present)
         if used
     ]
-    return _spaced(" ".join(terms)).replace("%+", "%", 1) if terms else "0"
+    return " ".join(terms).replace("%+", "%", 1) if terms else "0"
 
 
 def _decimal_polynomial(coefficients: list[float]) -> str:
     if 0 in coefficients:
         return _template(tuple(map(bool, coefficients))) % tuple(filter(None, coefficients))
-    return _template((True,) * len(coefficients)) % tuple(coefficients)
+    return _full_template(len(coefficients)) % tuple(coefficients)
+
+
+@cache
+def _full_template(count: int) -> str:
+    return _template((True,) * count)
 
 
 def _broken_line(points: list[tuple[float, float]], low: float, high: float, variable: str) -> str:
@@ -54,8 +59,8 @@ def _broken_line(points: list[tuple[float, float]], low: float, high: float, var
     ]
     slope, (x, y) = (slopes[0] + slopes[-1]) / 2, legs[0][0]
     constant = y - slope * x - sum(weight * (knot - x) for knot, weight in bends)
-    terms = "".join(f" {weight:+.15g}*abs({variable} - {knot:.15g})" for knot, weight in bends)
-    return _spaced(f"{constant:.15g} {slope:+.15g}*{variable}{terms}")
+    terms = "".join(f" {weight:+.15g}*abs(X -{knot:.15g})" for knot, weight in bends)
+    return _spaced(f"{constant:.15g} {slope:+.15g}*X{terms}").replace("X", variable)
 
 
 class Writer:
@@ -144,9 +149,9 @@ def _decimal_inverse(top: list[float], bottom: list[float], rising: bool) -> str
     if not (n2 or q2):
         return _spaced(f"{c}/{b}")
     a = f"({n2:.14g} {-q2:+.14g}*v)" if q2 else f"({n2:.12g})" if n2 < 0 else f"{n2:.12g}"
-    root = f"{'+' if rising else '-'} sqrt({b}**2 + 4*{a}*{c})"
+    root = f"{'+' if rising else '-'}sqrt({b}**2 +4*{a}*{c})"
     # Of the two forms of the root, the one whose terms do not cancel at the piece's start.
     slope = n1 - q1 * n0
     return _spaced(
-        f"2*{c}/({b} {root})" if q0 and slope and (slope > 0) == rising else f"(0 - {b} {root})/(2*{a})"
+        f"2*{c}/({b} {root})" if q0 and slope and (slope > 0) == rising else f"(-{b} {root})/(2*{a})"
     )

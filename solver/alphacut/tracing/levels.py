@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alphacut.arrays import Floats
+from alphacut.arrays import Flags, Floats
 from alphacut.kernel.layout import (
     AT_LOWER,
     AT_UPPER,
@@ -24,7 +24,7 @@ from alphacut.kernel.layout import (
 from alphacut.steps import EXACT, INFEASIBLE, UNBOUNDED, values_at
 from alphacut.tolerances import ROW_EASE, TIE_SHIFT
 from alphacut.tracing.highs import run_highs
-from alphacut.tracing.program import Program
+from alphacut.tracing.program import Program, at
 from alphacut.tracing.walker import Walker, at_level, jitter
 
 VERDICTS = {DONE: EXACT, NO_ENTERING: INFEASIBLE, NO_LEAVING: UNBOUNDED}
@@ -87,9 +87,31 @@ def _shift_data(data: Data, work: Work, violations: Violations) -> None:
     data.cost[1] += shift
 
 
+def _is_wide(program: Program) -> bool:
+    return program.matrix.width > WIDE * max(program.matrix.height, WORKING_ROWS)
+
+
+def _promising(program: Program, gain: Floats, rounds: int = 1) -> Flags:
+    """The columns that gain most, and the logical ones."""
+    count = rounds * WORKING_COLUMNS * max(program.matrix.height, WORKING_ROWS)
+    chosen = np.arange(len(gain)) >= program.matrix.width
+    chosen[np.argpartition(gain[: program.matrix.width], -count)[-count:]] = True
+    return chosen
+
+
+def _sifted_start(walker: Walker, program: Program, t: float) -> Statuses | None:
+    """A feasible basis from the columns with the best costs, if they hold one."""
+    kept = _promising(program, at(program.cost, t), rounds=2) | program.lower.any(axis=0)
+    verdict, start = run_highs(program.only(kept), t, False, walker.check)
+    if verdict != EXACT or start is None:
+        return None
+    basis = np.full(len(kept), AT_LOWER, np.int8)
+    basis[kept] = start
+    return basis
+
+
 def settle(walker: Walker, program: Program, t: float, basis: Statuses, from_far: bool = False) -> Level:
     """Solves a level from a basis. `from_far` says that the basis maximises the extra row."""
-    wide = program.matrix.width > WIDE * max(program.matrix.height, WORKING_ROWS)
     kept = np.zeros(len(basis), bool)
     for sifting in range(MOST_SIFTINGS, -1, -1):
         setup = at_level(program, t)
@@ -107,12 +129,10 @@ def settle(walker: Walker, program: Program, t: float, basis: Statuses, from_far
             feasible = feasible and below[-1] <= ROW_EASE * work.state["row_size"]
         if feasible and not from_far and not (gain > data.dual_ease).any():
             return Level(EXACT, basis, float(data.cost[0] @ work.ratios[0, :-1]) - program.floor_at(t))
-        if not (wide and feasible and sifting):
+        if not (_is_wide(program) and feasible and sifting):
             break
         # Pivots among the few promising columns cost a fraction of those among all.
-        count = WORKING_COLUMNS * max(program.matrix.height, WORKING_ROWS)
-        kept[np.argpartition(gain, -count)[-count:]] = kept[program.matrix.width :] = True
-        kept |= (basis == BASIC) | (work.ratios[0, :-1] != 0)
+        kept |= _promising(program, gain) | (basis == BASIC) | (work.ratios[0, :-1] != 0)
         if 2 * np.count_nonzero(kept) > len(kept):
             break
         basis = basis.copy()
@@ -138,7 +158,12 @@ def solve_level(
             walker.effort.cold_starts += 1
         else:
             walker.effort.fallbacks += 1
-        verdict, start = run_highs(program, t, thorough, walker.check)
+        verdict, start = (
+            None,
+            _sifted_start(walker, program, t) if _is_wide(program) and not thorough else None,
+        )
+        if start is None:
+            verdict, start = run_highs(program, t, thorough, walker.check)
         level = settle(walker, program, t, logical_basis(program) if start is None else start)
         if level.verdict is not None:
             return level

@@ -63,7 +63,7 @@ def _geometric_units(rows: Ints, cols: Ints, sizes: Floats, shape: tuple[int, in
     in_col = np.maximum(np.bincount(cols, minlength=shape[1]), 1)
     row_sums, col_sums = np.bincount(rows, logs, shape[0]), np.bincount(cols, logs, shape[1])
     row_logs, col_logs = -row_sums / in_row, np.zeros(shape[1])
-    for _ in range(PASSES):
+    for _ in range(PASSES if logs.any() else 0):
         col_logs = -(col_sums + np.bincount(cols, row_logs[rows], shape[1])) / in_col
         row_logs = -(row_sums + np.bincount(rows, col_logs[cols], shape[0])) / in_row
     return np.exp2(np.rint(np.concatenate((col_logs, -row_logs))))

@@ -129,11 +129,11 @@ class Walker:
         return work, NO_SERIES if setup.motion is NO_MOTION else layout.new_series(setup.rows, len(basis))
 
     def solve_basis(
-        self, setup: Setup, basis: Statuses, t: float = 0.0, way: float = 1.0
+        self, setup: Setup, basis: Statuses, t: float = 0.0, way: float = 1.0, values_only: bool = False
     ) -> tuple[layout.Work, layout.Series] | None:
         """The basic solution at t, as `inspect` leaves it, or None if the basis is singular."""
         work, series = self._start(setup, basis, t, way)
-        outcome = None
+        work.state["values_only"], outcome = values_only, None
         while outcome in (None, NO_ROOM):
             factor, active = self._storage(setup, outcome == NO_ROOM)
             outcome = inspect(setup.matrix, setup.motion, active, factor, setup.data, work, series)
