@@ -10,12 +10,13 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 from alphacut import pacing
-from alphacut.arrays import pack, unpack
+from alphacut.arrays import Floats, pack, unpack
 from alphacut.errors import SolveError
 from alphacut.options import Options
 from alphacut.problem import Problem
 from alphacut.results.result import Result
 from alphacut.results.stored import Stored
+from alphacut.steps import ERROR, numerators
 from alphacut.task import Task
 
 if TYPE_CHECKING:
@@ -126,7 +127,7 @@ def trace_part(
     """Traces for about `seconds`, and gives what is left as new parts. What `check` raises passes through."""
     began = time.perf_counter()
     runner = Runner(_task(problem, options), part, seconds, check)
-    fields: dict[str, Any] = {"spans": []}
+    fields: dict[str, Any] = {"spans": [], "value_unit": runner.task.form.value_unit}
     for window in runner.windows():
         for name, track in window.tracks.items():
             fields.update({f"{len(fields['spans'])}/{name}/{key}": array for key, array in track.items()})
@@ -155,20 +156,31 @@ def finish(
     return result, records
 
 
+def _rescaled(steps: Floats, ratio: float) -> Floats:
+    steps = steps.copy()
+    numerators(steps)[:] *= ratio
+    steps[:, ERROR] *= ratio
+    return steps
+
+
 def merge(problem: Problem, options: Options, chunks: list[bytes], check: Check = never) -> Merged:
     from alphacut.results.assembling import Window
     from alphacut.tracing.walker import Effort
 
-    windows, effort = [], Effort()
+    task, windows, effort = _task(problem, options), [], Effort()
     for chunk in chunks:
         fields = unpack(chunk)
         effort.add(Effort(**fields.pop("effort")))
+        # Another release, or another machine's logarithm, may have scaled the problem differently.
+        ratio = fields.pop("value_unit") / task.form.value_unit
         own = [Window(start, end, {}) for start, end in fields.pop("spans")]
         for path, array in fields.items():
             number, name, key = path.split("/")
-            own[int(number)].tracks.setdefault(name, {})[key] = array
+            own[int(number)].tracks.setdefault(name, {})[key] = (
+                _rescaled(array, ratio) if key == "steps" else array
+            )
         windows += own
-    result, records = finish(_task(problem, options), windows, effort, check)
+    result, records = finish(task, windows, effort, check)
     return Merged(result.to_dict(), {key: pack(record) for key, record in records.items()})
 
 

@@ -63,8 +63,8 @@ def split_rest(
     start: float, end: float, seconds_left: float, cold_seconds: float, idle_workers: int
 ) -> list[float]:
     """The edges of parts that end together, when all but the first must start cold."""
-    for helpers in range(idle_workers, 0, -1):
-        each = (seconds_left - cold_seconds) / (helpers + 1)
+    for extra in range(idle_workers, 0, -1):
+        each = (seconds_left - cold_seconds) / (extra + 1)
         if each >= COLD_START_PAYBACK * cold_seconds:
-            return [start, *(end - k * (end - start) * each / seconds_left for k in range(helpers, -1, -1))]
+            return [start, *(end - k * (end - start) * each / seconds_left for k in range(extra, -1, -1))]
     return [start, end]
