@@ -26,7 +26,7 @@ def demo() -> None:
     from alphacut_client import Client
 
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that it cleans up as after Ctrl-C
-    terminal.note("Starting the service. The first start compiles the solver, which takes up to a minute.")
+    terminal.note("Starting the service. The first start compiles the solver, which takes about a minute.")
     with temporary_service() as url, Client(url, api_key="") as client:
         job = client.submit(example_files()["mako"])
         terminal.note(f"Posted the paper's example to {url}/v1/jobs, as job {job.id}.")

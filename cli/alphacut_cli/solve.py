@@ -39,7 +39,7 @@ def solve(
         rules=flags.gather_rules(rules_file, rule_lines),
     )
     terminal.report_reading(request.problem.notes, request.problem.warnings)
-    with terminal.note_if_slow("Loading the solver. The first run compiles it, which takes up to a minute."):
+    with terminal.note_if_slow("Loading the solver. The first run compiles it, which takes about a minute."):
         warm_up()
     with terminal.progress_bar("Solving") as progress:
         result = alphacut.solve(request.problem, progress=progress, **(request.options | options))

@@ -1,5 +1,6 @@
 """Parts, slices, the merge, and the check that a result must pass."""
 
+import copy
 import subprocess
 import sys
 
@@ -10,6 +11,8 @@ from alphacut import engine
 from alphacut.arrays import pack, unpack
 from alphacut.options import Options
 from alphacut.steps import CHANGES, COEFFICIENTS
+from alphacut.tracing import form
+from alphacut.tracing.scaling import unit_of
 from benchmarks.models import blend, transport
 from tests.support.holding import hold_cuts, hold_same, solve
 from tests.support.models import MAKO
@@ -54,7 +57,7 @@ def test_a_cut_reads_one_window_of_each_curve():
 
 def test_only_a_big_job_is_split_at_once():
     assert len(engine.first_parts(*prepared(MAKO), 8)) == 1
-    big = prepared(transport(200, 300))
+    big = prepared(transport(250, 400))
     assert [len(engine.first_parts(*big, idle)) for idle in (0, 1, 2)] == [1, 1, 2]
 
 
@@ -82,10 +85,19 @@ def spoil_bases(fields):
 def test_a_result_that_fails_its_check_is_not_delivered(spoil):
     problem, options = prepared(transport(6, 9))
     (chunk,) = chunks_of(problem, options, 100)
-    fields = {key: value.copy() for key, value in unpack(chunk).items()}
+    fields = copy.deepcopy(unpack(chunk))
     spoil(fields)
     with pytest.raises(alphacut.SolveError, match="failed its own check"):
         engine.merge(problem, options, [pack(fields)])
+
+
+def test_parts_that_were_scaled_differently_still_merge(monkeypatch):
+    document = transport(6, 9)
+    before = chunks_of(*prepared(document, subintervals=2), 100)
+    monkeypatch.setattr(form, "unit_of", lambda sizes: 4 * unit_of(sizes))
+    problem, options = prepared(document, subintervals=2)
+    merged = engine.merge(problem, options, [before[0], chunks_of(problem, options, 100)[1]])
+    hold_same(solve(document), alphacut.Result.from_dict(merged.document))
 
 
 def test_accuracy_holds_measured_residuals():
