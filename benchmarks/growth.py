@@ -36,9 +36,8 @@ def main() -> None:
     warm_up()
     small = measure(round(arguments.plants / 10**0.5), round(arguments.markets / 10**0.5))
     large = measure(arguments.plants, arguments.markets)
-    print(
-        f"time for each pivot grows {large[0] / small[0]:.1f} times, and memory {large[1] / small[1]:.1f} times"
-    )
+    print(f"time for each pivot grows {large[0] / small[0]:.1f} times")
+    print(f"memory grows {large[1] / small[1]:.1f} times")
 
 
 if __name__ == "__main__":

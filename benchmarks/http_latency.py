@@ -6,7 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
-from served import Served, fetch_result, post, serving
+
+from benchmarks.served import Served, fetch_result, post, serving
 
 EXAMPLE = (Path(__file__).parents[1] / "examples" / "mako.json").read_bytes()
 WARM_UP_JOBS = 30

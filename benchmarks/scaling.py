@@ -16,11 +16,11 @@ from typing import Any
 
 import highspy
 import numpy as np
-from models import transport
-from served import fetch_result, post, serving, wait
 
 import alphacut
 from alphacut.fuzzy import CORE_LOW
+from benchmarks.models import transport
+from benchmarks.served import fetch_result, post, serving, wait
 
 CUT_LEVELS = (0.5, 0.1, 0.9, 0.3, 0.7)
 SMALL = transport(3, 5)  # solved first, so that no time includes loading the solver

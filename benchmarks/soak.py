@@ -22,10 +22,10 @@ from typing import Any, TypeVar
 import httpx
 import numpy as np
 import psutil
-from models import blend, production, transport
-from served import Served, post, serving
 
 import alphacut
+from benchmarks.models import blend, production, transport
+from benchmarks.served import Served, post, serving
 
 T = TypeVar("T")
 

@@ -6,8 +6,8 @@ import time
 from functools import partial
 
 import pytest
-from alphacut.engine import Part
 
+from alphacut.engine import Part
 from alphacut_store import JobNotFoundError, LeaseLostError
 from tests.support.stack_jobs import at_once, finish, rows_of_jobs, submit
 from tests.support.stack_servers import wait_for

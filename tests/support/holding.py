@@ -1,6 +1,7 @@
 """Holds a whole result against the reference solves, and against itself."""
 
 import copy
+import itertools
 import math
 import random
 
@@ -118,9 +119,7 @@ def hold_membership(result):
     """μ and the cuts agree with a fine scan of the formulas."""
     ends = sorted({0.0, *(t for curve in CURVES for piece in result.curves[curve] for t in piece.t)})
     optimal = [region.t for region in result.regions if region.status == "optimal"]
-    scan = [
-        t for a, b in zip(ends, ends[1:], strict=False) for t in np.linspace(a, b, 42)[1:-1] if b - a > 1e-7
-    ]
+    scan = [t for a, b in itertools.pairwise(ends) for t in np.linspace(a, b, 42)[1:-1] if b - a > 1e-7]
     scan = [t for t in scan if any(start < t < end for start, end in optimal)]
     scan = [0.0, *scan] if result.regions[0].status == "optimal" else scan
     intervals = np.array([[value_at(result, curve, t) for curve in ("lower", "upper")] for t in scan])
