@@ -22,9 +22,8 @@ def measure(plants: int, markets: int) -> tuple[float, float]:
     alphacut.solve(problem).to_dict()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    print(
-        f"{plants * markets:7} variables  {pivots:6} pivots  {seconds / pivots * 1e6:5.0f} µs each  {peak / 1e6:5.0f} MB"
-    )
+    each = f"{seconds / pivots * 1e6:5.0f} µs each"
+    print(f"{plants * markets:7} variables  {pivots:6} pivots  {each}  {peak / 1e6:5.0f} MB")
     return seconds / pivots, peak
 
 

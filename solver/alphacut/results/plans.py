@@ -69,7 +69,8 @@ class PlanWriter:
         self.writer = Writer(problem.generator)
 
     def pieces(self, first: int, last: int, variables: Ints | None) -> list[Json]:
-        described, before = [], None
+        described: list[Json] = []
+        before: Activity | None = None
         for k in range(max(first - 1, 0), min(last, len(self.groups))):
             start, end, window, index = self.groups[k].tolist()
             step = self.bases.step(self.name, int(window), int(index))
