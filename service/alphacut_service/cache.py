@@ -64,5 +64,5 @@ def estimated_bytes(result: Result) -> int:
         BYTES_FOR_RESULT
         + BYTES_FOR_NAME * (len(problem.variable_names) + len(problem.constraint_names))
         + BYTES_FOR_ENTRY * len(problem.columns)
-        + BYTES_FOR_PIECE * sum(map(len, result.curves.values()))
+        + BYTES_FOR_PIECE * sum(map(len, result._value.curves.values()))  # `curves` would write every text
     )

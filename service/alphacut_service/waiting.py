@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
 
 SHORTEST_PAUSE = 0.002  # seconds; a small job ends within a few of these
-LONGEST_PAUSE = 0.1
+LONGEST_PAUSE = 0.025
 PAUSE_SHARE = 0.05  # of the youngest wait, so that looking adds about a fortieth to any job's time
 
 log = logging.getLogger(__name__)
