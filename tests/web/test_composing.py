@@ -71,9 +71,15 @@ def test_an_example_is_solved_by_keyboard_alone(home):
     home.keyboard.press("Home")
     expect(home.locator("#cut .cut")).to_contain_text("75.7222 to 338.5")
     tab_to(home.get_by_role("tab", name="Plan", exact=True))
+    held = []
+    home.route("**/decision?*", lambda route: held.append(route))
     home.keyboard.press("ArrowRight")
     home.keyboard.press("ArrowRight")
     expect(home.locator(".tornado")).to_be_visible()
+    # The decision that was asked for in passing comes late, and leaves the slider where it is.
+    held[0].continue_()
+    expect(home.locator("#decision")).to_contain_text("Level α")
+    expect(home.get_by_role("slider")).to_have_value("0")
 
 
 def test_a_dropped_file_is_taken(home):

@@ -11,7 +11,7 @@ const METHODS = {
   tanaka: ["Tanaka: a share of the best", "The highest α at which the value is at least the share α of its best. For profits that are maximised."],
 };
 
-export function decisionPanel(study) {
+export function decisionPanel(study, panel) {
   const method = h("select", { onchange: choose }, Object.entries(METHODS).map(([value, [title]]) => h("option", { value }, title)));
   const [goal, tolerance] = [h("input", { inputmode: "decimal" }), h("input", { inputmode: "decimal", placeholder: 0 })];
   const own = [field("Goal", goal), field("Tolerance", tolerance), h("button", { class: "primary" }, "Decide")];
@@ -21,7 +21,8 @@ export function decisionPanel(study) {
     (decision) => {
       fill(answer, decision && describe(decision));
       study.set("decision", decision);
-      if (decision?.alpha != null) study.setAlpha(decision.alpha);
+      // A late answer must not move the slider under somebody who has gone on to another tab.
+      if (decision?.alpha != null && !panel.hidden) study.setAlpha(decision.alpha);
     },
     (fault) => {
       fill(answer, faultNotice(fault));
