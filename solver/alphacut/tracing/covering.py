@@ -11,8 +11,23 @@ import numpy as np
 from alphacut.arrays import Flags, Floats
 from alphacut.errors import SolveError
 from alphacut.kernel.layout import DONE, NO_ENTERING, NO_LEAVING, Statuses
-from alphacut.steps import EXACT, FROM, INFEASIBLE, TO, UNBOUNDED, spans_of, values_at
-from alphacut.tolerances import EASE, PROBE_STEP, SLIVER, WIDEST_GAP
+from alphacut.results.shortening import drop_false_poles
+from alphacut.steps import (
+    ANCHOR,
+    APPROXIMATE,
+    ERROR,
+    EXACT,
+    FROM,
+    INFEASIBLE,
+    KIND,
+    TO,
+    UNBOUNDED,
+    denominators,
+    numerators,
+    spans_of,
+    values_at,
+)
+from alphacut.tolerances import EASE, ERROR_ALLOWANCE, PROBE_STEP, SLIVER, WIDEST_GAP
 from alphacut.tracing.levels import solve_level
 from alphacut.tracing.program import Program
 from alphacut.tracing.track import Track
@@ -21,6 +36,9 @@ from alphacut.tracing.walker import Walker, over_range
 # An irrational share of a gap, so that a probe does not land on a breakpoint of round data.
 PROBE_SHARE = (3 - 5**0.5) / 2
 MOST_FAILED_PROBES = 200
+# A basis whose determinant goes with t² is singular to rounding error below the first of these.
+# The second keeps the bridged piece's `max_error` under 1e-7 of its value.
+WIDEST_BRIDGE, BRIDGE_ERROR = 1e-5, 4 * ERROR_ALLOWANCE
 ILL_CONDITIONED = (
     "The model is too ill-conditioned: look for rows that are nearly parallel, "
     "and for numbers of very different sizes in one row or column."
@@ -91,11 +109,34 @@ class Cover:
             if sum(self._walk(level.basis, t, end, gap.bounded) for end in (gap.end, gap.start)) > SLIVER:
                 return
             del self.gaps[len(self.gaps) - sum(t in (left.start, left.end) for left in self.gaps[-2:]) :]
-        if gap.end - gap.start > WIDEST_GAP * (1 + gap.end):
+        if gap.end - gap.start > WIDEST_GAP * (1 + gap.end) and not self._bridge_to_origin(gap):
             self.failures += 1
             if self.failures > MOST_FAILED_PROBES:
                 raise trouble(t)
             self.gaps += [gap._replace(end=t, basis=None), gap._replace(start=t, basis=None)]
+
+    def _bridge_to_origin(self, gap: Gap) -> bool:
+        """Stretches the extra row's first formula down to t = 0, if it meets the threshold there.
+
+        With a fuzzy matrix its bases can be singular to rounding error just above 0, where the curve
+        is known to end in the threshold. By how much the formula misses that is its error.
+        """
+        steps, floor = self.track.steps, self.setup.data.floor
+        if not (len(floor) and self.program.moving and gap.start == 0 and gap.end <= WIDEST_BRIDGE):
+            return False
+        if not len(steps) or steps[0, FROM] != gap.end or steps[0, KIND] > APPROXIMATE:
+            return False
+        first, origin = steps[:1].copy(), np.zeros(1)
+        drop_false_poles(
+            numerators(first), denominators(first), -first[:, ANCHOR], first[:, TO] - first[:, ANCHOR]
+        )
+        with np.errstate(divide="ignore", invalid="ignore"):
+            threshold = values_at(floor[:1], origin)[0]
+            miss = abs(values_at(first, origin)[0] + threshold)
+        if not miss <= BRIDGE_ERROR * abs(threshold) < np.inf:
+            return False
+        steps[0, [FROM, KIND, ERROR]] = 0, APPROXIMATE, max(miss, steps[0, ERROR])
+        return True
 
     def _split_by_rays(self, gap: Gap, unbounded_at: float) -> None:
         """Sorts a gap into unbounded ranges and gaps without rays, by tracing the LP of rays."""

@@ -13,6 +13,8 @@ import numpy as np
 from alphacut.arrays import Flags, Floats
 from alphacut.fuzzy import CORE_HIGH, CORE_LOW, LEFT, RIGHT, is_fuzzy
 from alphacut.problem import Problem
+from alphacut.results.shortening import drop_false_poles
+from alphacut.steps import ANCHOR, FROM, TO, denominators, numerators
 from alphacut.tolerances import ROUNDING
 from alphacut.tracing.program import Program, appended
 from alphacut.tracing.scaling import SMALLEST_SHARE, matrix_scales, power_of_two, unit_of
@@ -159,7 +161,13 @@ class Form:
 
     def near(self, threshold_steps: Floats) -> Program:
         """Its value is minus the curve."""
-        return replace(self._with_slack, floor=threshold_steps)
+        floor = threshold_steps
+        if self.threshold.moving:
+            # Where a basis turns singular its formula is 0/0, and that LP would amplify the noise.
+            floor = floor.copy()
+            ends = floor[:, FROM] - floor[:, ANCHOR], floor[:, TO] - floor[:, ANCHOR]
+            drop_false_poles(numerators(floor), denominators(floor), *ends)
+        return replace(self._with_slack, floor=floor)
 
     def inner_name(self, curve: str) -> str:
         """Which of the traced curves is the user's `lower`, `threshold` or `upper`."""
