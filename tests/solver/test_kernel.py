@@ -8,7 +8,7 @@ from alphacut.kernel import layout
 from alphacut.kernel.layout import AT_LOWER, BASIC, INACCURATE, STUCK
 from alphacut.kernel.marching import march
 from alphacut.steps import EXACT
-from alphacut.tracing import levels, walker
+from alphacut.tracing import covering, levels, walker
 from alphacut.tracing.form import Form
 from alphacut.tracing.program import Program
 from alphacut.tracing.sparse import AffineMatrix
@@ -102,3 +102,26 @@ def test_highs_takes_over_where_the_kernel_cannot_solve_a_level(monkeypatch):
 def test_every_call_uses_the_one_compiled_version():
     solve(blend(10, 4, fuzzy_share=0.5), subintervals=2).plans("upper")
     assert len(march.signatures) == 1
+
+
+@pytest.mark.parametrize("blind_below", [4e-6, 1e-4])
+def test_only_a_narrow_gap_above_the_core_is_bridged(monkeypatch, blind_below):
+    document = blend(10, 4, fuzzy_share=0.5)
+    expected, walk, solve_level = solve(document), Walker.walk, covering.solve_level
+
+    def stopping_short(self, setup, basis, start, end, *rest):
+        if end == 0 and len(setup.data.floor):
+            return walk(self, setup, basis, start, blind_below)._replace(outcome=STUCK)
+        return walk(self, setup, basis, start, end, *rest)
+
+    def blind(walker, program, t, basis):
+        level = solve_level(walker, program, t, basis)
+        return level._replace(verdict=None) if program.row is not None and t < blind_below else level
+
+    monkeypatch.setattr(Walker, "walk", stopping_short)
+    monkeypatch.setattr(covering, "solve_level", blind)
+    if blind_below > covering.WIDEST_BRIDGE:
+        with pytest.raises(alphacut.SolveError, match="No basis passes"):
+            solve(document)
+    else:
+        hold_same(expected, solve(document))
