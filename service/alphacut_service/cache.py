@@ -59,10 +59,10 @@ class ResultCache:
 
 
 def estimated_bytes(result: Result) -> int:
-    problem = result.problem
+    names, entries = result._stored.size()
     return (
         BYTES_FOR_RESULT
-        + BYTES_FOR_NAME * (len(problem.variable_names) + len(problem.constraint_names))
-        + BYTES_FOR_ENTRY * len(problem.columns)
+        + BYTES_FOR_NAME * names
+        + BYTES_FOR_ENTRY * entries
         + BYTES_FOR_PIECE * sum(map(len, result._value.curves.values()))  # `curves` would write every text
     )

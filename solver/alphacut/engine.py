@@ -148,7 +148,8 @@ def finish(
     if [0, *(window.end for window in windows)] != [*(window.start for window in windows), task.t_max]:
         raise SolveError("The solved parts do not fit together: some levels are missing or solved twice.")
     value, records = assemble(task.form, windows, task.problem.constant, task.alphas, effort, check)
-    result = Result(value, task.problem.generator, task.options, Stored(task, records.__getitem__))
+    stored = Stored(lambda: task, task.options, records.__getitem__)
+    result = Result(value, task.problem.generator, task.options, stored)
     if task.options.ranking is not None or task.options.feasibility == "necessary":
         from alphacut.analysis import annotate
 
@@ -165,6 +166,7 @@ def _rescaled(steps: Floats, ratio: float) -> Floats:
 
 def merge(problem: Problem, options: Options, chunks: list[bytes], check: Check = never) -> Merged:
     from alphacut.results.assembling import Window
+    from alphacut.results.excerpt import excerpt_record
     from alphacut.tracing.walker import Effort
 
     task, windows, effort = _task(problem, options), [], Effort()
@@ -181,10 +183,18 @@ def merge(problem: Problem, options: Options, chunks: list[bytes], check: Check 
             )
         windows += own
     result, records = finish(task, windows, effort, check)
+    if excerpt := excerpt_record(task, (track for window in windows for track in window.tracks.values())):
+        records["excerpt"], records["value"]["has_excerpt"] = excerpt, True
     return Merged(result.to_dict(), {key: pack(record) for key, record in records.items()})
 
 
-def open_result(problem: Problem, options: Options, read: Callable[[str], bytes]) -> Result:
-    """A merged result, from its records by key."""
-    stored = Stored(Task(problem, options), lambda key: unpack(read(key)))
-    return Result(stored.value(), problem.generator, options, stored)
+def open_result(
+    problem: Problem | Callable[[], Problem], options: Options, read: Callable[[str], bytes]
+) -> Result:
+    """A merged result, from its records by key. A function in place of the problem is called at need."""
+
+    def load_task() -> Task:
+        return Task(problem if isinstance(problem, Problem) else problem(), options)
+
+    stored = Stored(load_task, options, lambda key: unpack(read(key)))
+    return Result(stored.value(), stored.for_plans.problem.generator, options, stored)

@@ -4,7 +4,6 @@ from itertools import pairwise
 
 import numpy as np
 
-from alphacut.fuzzy import is_fuzzy
 from alphacut.task import Task
 
 # Only the first window is sized by these rough figures; later ones follow the measured pace.
@@ -25,7 +24,7 @@ FIRST_WINDOW = 2e-3  # at least, so that it reaches past the first probe
 def estimated_seconds(task: Task) -> float:
     problem = task.problem
     size = len(problem.constraint_names) * (len(problem.entries) + len(problem.variable_names))
-    return SECONDS_PER_ROW_AND_ENTRY * size * (MOVING_FACTOR if is_fuzzy(problem.entries).any() else 1)
+    return SECONDS_PER_ROW_AND_ENTRY * size * (MOVING_FACTOR if problem._fuzzy_entries.any() else 1)
 
 
 def first_spans(task: Task, idle_workers: int) -> list[tuple[float, float]]:

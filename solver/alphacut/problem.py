@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from alphacut.arrays import Flags, Floats, Ints, pack, unpack
-from alphacut.fuzzy import CORE_HIGH, CORE_LOW, LEFT, RIGHT
+from alphacut.fuzzy import CORE_HIGH, CORE_LOW, LEFT, RIGHT, is_fuzzy
 from alphacut.generators import Generator
 from alphacut.limits import LOCAL_LIMITS, Limits
 
@@ -100,6 +100,10 @@ class Problem:
         return turns_negative < turns_positive
 
     @cached_property
+    def _fuzzy_entries(self) -> Flags:
+        return is_fuzzy(self.entries)
+
+    @cached_property
     def _entry_rows(self) -> Ints:
         return np.repeat(np.arange(len(self.constraint_names)), np.diff(self.row_starts))
 
@@ -114,13 +118,22 @@ def _level_past_zero(cores: Floats, spreads: Floats) -> Floats:
     return np.where(cores < 0, -np.inf, levels)
 
 
-def problem_to_bytes(problem: Problem) -> bytes:
+def problem_fields(problem: Problem) -> dict[str, Any]:
+    """As arrays and JSON values."""
     stored: dict[str, Any] = {field.name: getattr(problem, field.name) for field in fields(problem)}
-    return pack({**stored, "generator": problem.generator.to_json()})
+    return {**stored, "generator": problem.generator.to_json()}
 
 
-def problem_from_bytes(data: bytes) -> Problem:
-    stored = unpack(data)
+def problem_from_fields(record: Mapping[str, Any]) -> Problem:
+    stored = {field.name: record[field.name] for field in fields(Problem)}
     stored["generator"] = Generator.from_json(stored["generator"])
     stored.update(warnings=tuple(stored["warnings"]), notes=tuple(stored["notes"]))
     return Problem(**stored)
+
+
+def problem_to_bytes(problem: Problem) -> bytes:
+    return pack(problem_fields(problem))
+
+
+def problem_from_bytes(data: bytes) -> Problem:
+    return problem_from_fields(unpack(data))

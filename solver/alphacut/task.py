@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 class Task:
     problem: Problem
     options: Options
+    scales: tuple[Floats, float] | None = None  # an excerpt has the whole problem's
 
     @property
     def alpha_min(self) -> float:
@@ -43,4 +44,4 @@ class Task:
     def form(self) -> "Form":
         from alphacut.tracing.form import Form
 
-        return Form(self.solved, self.options.feasibility == "necessary", self.t_max)
+        return Form(self.solved, self.options.feasibility == "necessary", self.t_max, self.scales)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from sqlalchemy import Executable, Row, bindparam, select
 
+from alphacut.options import Options
 from alphacut_store.database import Database
 from alphacut_store.encoding import FORMAT_VERSION, decompress
 from alphacut_store.errors import JobNotFoundError, NoResultError, SchemaError
@@ -19,6 +20,7 @@ _HEAD = (
     select(jobs.c.status, results.c.format_version, results.c.etag).outerjoin(results).where(IS_CALLERS_JOB)
 )
 _DOCUMENT = _HEAD.add_columns(results.c.document)
+_OPTIONS = _HEAD.add_columns(jobs.c.options)
 _RECORD = select(records.c.data).where(
     records.c.job_id == bindparam("job"), records.c.key == bindparam("name")
 )
@@ -47,11 +49,13 @@ class Results:
         return StoredResult(row.etag, row.document)
 
     def open(self, job_id: str, owner: str | None = None) -> "Result":
-        """The result as an object that loads its plans when they are asked for. Worth caching."""
+        """The result as an object that loads its problem and plans when they are asked for. Worth caching."""
         from alphacut import engine
 
-        self.etag(job_id, owner)
-        return engine.open_result(*read_input(self._database, job_id), partial(self._record, job_id))
+        options = Options(**self._find(job_id, owner, _OPTIONS).options)
+        return engine.open_result(
+            lambda: read_input(self._database, job_id)[0], options, partial(self._record, job_id)
+        )
 
     def _find(self, job_id: str, owner: str | None, query: Executable) -> Row[Any]:
         with self._database.read() as connection:

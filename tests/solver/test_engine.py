@@ -9,29 +9,13 @@ import pytest
 import alphacut
 from alphacut import engine
 from alphacut.arrays import pack, unpack
-from alphacut.options import Options
 from alphacut.steps import CHANGES, COEFFICIENTS
-from alphacut.tracing import form
+from alphacut.tracing import scaling
 from alphacut.tracing.scaling import unit_of
 from benchmarks.models import blend, transport
 from tests.support.holding import hold_cuts, hold_same, solve
 from tests.support.models import MAKO
-
-
-def prepared(document, **options):
-    problem = alphacut.Problem.from_dict(document)
-    return problem, Options.from_dict(options, problem)
-
-
-def chunks_of(problem, options, seconds, idle=0):
-    parts, chunks = engine.first_parts(problem, options, 1), []
-    while parts:
-        traced = engine.trace_part(
-            problem, options, parts.pop(), seconds=seconds, idle_workers=lambda: idle, check=engine.never
-        )
-        chunks.append(traced.chunk)
-        parts += traced.rest
-    return chunks
+from tests.support.slices import chunks_of, prepared
 
 
 @pytest.mark.parametrize(
@@ -94,7 +78,7 @@ def test_a_result_that_fails_its_check_is_not_delivered(spoil):
 def test_parts_that_were_scaled_differently_still_merge(monkeypatch):
     document = transport(6, 9)
     before = chunks_of(*prepared(document, subintervals=2), 100)
-    monkeypatch.setattr(form, "unit_of", lambda sizes: 4 * unit_of(sizes))
+    monkeypatch.setattr(scaling, "unit_of", lambda sizes: 4 * unit_of(sizes))
     problem, options = prepared(document, subintervals=2)
     merged = engine.merge(problem, options, [before[0], chunks_of(problem, options, 100)[1]])
     hold_same(solve(document), alphacut.Result.from_dict(merged.document))

@@ -94,7 +94,7 @@ def get_plans(
 
 def _most_in_use(result: Result) -> int:
     """A variable that is not zero is basic, or rests on a bound that is not zero."""
-    problem = result.problem
+    problem = result._stored.for_plans.problem
     off_zero = [
         is_fuzzy(bound) | (np.isfinite(bound[:, CORE_LOW]) & (bound[:, CORE_LOW] != 0))
         for bound in (problem.variable_min, problem.variable_max)

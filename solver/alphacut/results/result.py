@@ -71,12 +71,12 @@ class Result:
 
     @property
     def problem(self) -> Problem:
-        return self._stored.problem
+        return self._stored.whole.problem
 
     @property
     def _solved(self) -> Problem:
         """The problem after its ranking, if it has one."""
-        return self._stored.solved
+        return self._stored.whole.task.solved
 
     @property
     def sense(self) -> str:
@@ -120,7 +120,7 @@ class Result:
             membership = describer.membership(self._bands)
         return {
             "format_version": DOCUMENT_VERSION,
-            "name": self.problem.name,
+            "name": self._stored.for_plans.problem.name,
             "sense": self.sense,
             "generator": self.generator.to_json(),
             "options": self.options.to_dict(),
@@ -160,7 +160,7 @@ class Result:
         """The status, the three values, the cut and the plans at one level."""
         t = self._level(alpha)
         status, pieces, values = self._value.read(t)
-        names, plans, plan_value = self.problem.variable_names, {}, None
+        problem, plans, plan_value = self._stored.for_plans.problem, {}, None
         by_curve: dict[Curve, dict[str, float]] = {}
         for name in CURVES:
             curve = self._value.curves[name]
@@ -168,11 +168,12 @@ class Result:
                 if curve not in by_curve:
                     x = self._stored.plan(name, t, curve, pieces[name])
                     used = np.flatnonzero(x)
-                    by_curve[curve] = dict(zip([names[j] for j in used], x[used].tolist(), strict=True))
+                    names = [problem.variable_names[j] for j in used.tolist()]
+                    by_curve[curve] = dict(zip(names, x[used].tolist(), strict=True))
                     if self.options.ranking is not None:
                         from alphacut.analysis.ranking import plan_value as value_of
 
-                        plan_value = list(value_of(self.problem, x))
+                        plan_value = list(value_of(problem, x))
                 plans[name] = dict(by_curve[curve])
         lower, threshold, upper = (values.get(name) for name in CURVES)
         return Cut(float(alpha), t, status, lower, threshold, upper, self._value.cut(t), plans, plan_value)

@@ -1,5 +1,6 @@
 """A result's records, read only as far as a question needs them."""
 
+import threading
 from collections.abc import Callable, Sequence
 from dataclasses import fields
 from functools import cached_property, lru_cache
@@ -7,9 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from alphacut.arrays import Floats
+from alphacut.arrays import Floats, Ints
 from alphacut.errors import ProblemError
-from alphacut.problem import Problem
+from alphacut.options import Options
+from alphacut.problem import problem_from_fields
 from alphacut.results.curve import Curve
 from alphacut.results.records import PlanPage, Region
 from alphacut.results.value import FuzzyValue
@@ -18,21 +20,75 @@ from alphacut.task import Task
 if TYPE_CHECKING:
     from alphacut.results.bases import Bases, LevelSolution, Step
 
+Read = Callable[[str], dict[str, Any]]
+
 RECORDS_KEPT = 32
 
 
+class Source:
+    """A problem, whole or as an excerpt, with the bases that belong to it."""
+
+    def __init__(self, task: Task, record: Read, places: Ints | None = None) -> None:
+        self.task, self.problem, self._record, self._places = task, task.problem, record, places
+
+    @cached_property
+    def bases(self) -> "Bases":
+        from alphacut.results.bases import Bases
+        from alphacut.results.excerpt import narrowed
+
+        record, places = self._record, self._places
+
+        def read(name: str, window: int) -> dict[str, Any]:
+            track = record(f"bases/{name}/{window}")
+            return track if places is None else narrowed(track, places)
+
+        return Bases(self.task.form, record("value")["window_starts"], read)
+
+    @cached_property
+    def variable_numbers(self) -> dict[str, int]:
+        return {name: j for j, name in enumerate(self.problem.variable_names)}
+
+    def step(self, name: str, t: float, curve: Curve, piece: int) -> "Step":
+        inner_name = self._record("value")["curves"][name]
+        return self.bases.step_at(inner_name, t, (curve.start[piece], curve.end[piece]))
+
+
 class Stored:
-    def __init__(self, task: Task, read: Callable[[str], dict[str, Any]]) -> None:
-        self.task = task
+    """`load_task` is called once, and only if a question needs the whole problem."""
+
+    def __init__(self, load_task: Callable[[], Task], options: Options, read: Read) -> None:
+        self._load_task, self._options = load_task, options
         self.record = lru_cache(RECORDS_KEPT)(read)
+        self._whole: Source | None = None
+        self._loading = threading.Lock()
 
     @property
-    def problem(self) -> Problem:
-        return self.task.problem
+    def whole(self) -> Source:
+        with self._loading:
+            if self._whole is None:
+                self._whole = Source(self._load_task(), self.record)
+            return self._whole
+
+    @cached_property
+    def _excerpt(self) -> Source | None:
+        if not self.record("value").get("has_excerpt"):
+            return None
+        record = self.record("excerpt")
+        task = Task(problem_from_fields(record), self._options, (record["units"], record["value_unit"]))
+        return Source(task, self.record, record["places"])
 
     @property
-    def solved(self) -> Problem:
-        return self.task.solved
+    def for_plans(self) -> Source:
+        """It has every variable that some plan uses."""
+        return self._excerpt or self.whole
+
+    def size(self) -> tuple[int, int]:
+        """How many names and how many entries the whole problem has."""
+        problem = self.for_plans.problem
+        counts = {"variables": len(problem.variable_names), "entries": len(problem.columns)}
+        if self._excerpt:
+            counts = self.record("excerpt")["whole"]
+        return counts["variables"] + len(problem.constraint_names), counts["entries"]
 
     def value(self) -> FuzzyValue:
         record = self.record("value")
@@ -42,42 +98,33 @@ class Stored:
             for name in set(record["curves"].values())
         }
         curves = {curve: traced[name] for curve, name in record["curves"].items()}
-        return FuzzyValue(1 if self.problem.sense == "max" else -1, regions, curves)
-
-    @cached_property
-    def _bases(self) -> "Bases":
-        from alphacut.results.bases import Bases
-
-        record = self.record
-        return Bases(
-            self.task.form, record("value")["window_starts"], lambda name, k: record(f"bases/{name}/{k}")
-        )
-
-    def _step(self, name: str, t: float, curve: Curve, piece: int) -> "Step":
-        return self._bases.step_at(self.task.form.inner_name(name), t, (curve.start[piece], curve.end[piece]))
+        return FuzzyValue(1 if self.for_plans.problem.sense == "max" else -1, regions, curves)
 
     def plan(self, name: str, t: float, curve: Curve, piece: int) -> Floats:
-        return self._bases.plan(self._step(name, t, curve, piece), t)
+        """The values of the variables of `for_plans`."""
+        source = self.for_plans
+        return source.bases.plan(source.step(name, t, curve, piece), t)
 
     def solution(self, name: str, t: float, curve: Curve, piece: int) -> "LevelSolution":
-        return self._bases.solution(self._step(name, t, curve, piece), t, len(self.problem.constraint_names))
+        source = self.whole
+        constraints = len(source.problem.constraint_names)
+        return source.bases.solution(source.step(name, t, curve, piece), t, constraints)
 
-    @cached_property
-    def _variable_numbers(self) -> dict[str, int]:
-        return {name: j for j, name in enumerate(self.problem.variable_names)}
+    def _numbers(self, variables: Sequence[str]) -> Ints:
+        """Of those that `for_plans` has. The others are zero throughout."""
+        numbers = self.for_plans.variable_numbers
+        for variable in variables:
+            if variable not in numbers and variable not in self.whole.variable_numbers:
+                raise ProblemError(
+                    "variable", f"The problem has no variable {variable!r}.", "Check its spelling."
+                )
+        return np.array([numbers[name] for name in variables if name in numbers], int)
 
     def plans(self, curve: str, variables: Sequence[str] | None, offset: int, limit: int) -> PlanPage:
         from alphacut.results.plans import PlanWriter
 
-        for variable in variables or ():
-            if variable not in self._variable_numbers:
-                raise ProblemError(
-                    "variable", f"The problem has no variable {variable!r}.", "Check its spelling."
-                )
-        wanted = (
-            None if variables is None else np.array([self._variable_numbers[name] for name in variables], int)
-        )
-        name = self.task.form.inner_name(curve)
+        wanted = None if variables is None else self._numbers(variables)
+        source, name = self.for_plans, self.record("value")["curves"][curve]
         groups = self.record(f"plans/{name}")["groups"]
-        writer = PlanWriter(self.problem, self._bases, name, groups, self.task.alphas(groups[:, :2]))
+        writer = PlanWriter(source.problem, source.bases, name, groups, source.task.alphas(groups[:, :2]))
         return PlanPage(curve, len(groups), offset, writer.pieces(offset, offset + limit, wanted))

@@ -11,13 +11,13 @@ from functools import cached_property
 import numpy as np
 
 from alphacut.arrays import Flags, Floats
-from alphacut.fuzzy import CORE_HIGH, CORE_LOW, LEFT, RIGHT, is_fuzzy
+from alphacut.fuzzy import CORE_HIGH, CORE_LOW, LEFT, RIGHT
 from alphacut.problem import Problem
 from alphacut.results.shortening import drop_false_poles
 from alphacut.steps import ANCHOR, FROM, TO, denominators, numerators
 from alphacut.tolerances import ROUNDING
 from alphacut.tracing.program import Program, appended
-from alphacut.tracing.scaling import SMALLEST_SHARE, matrix_scales, power_of_two, unit_of
+from alphacut.tracing.scaling import choose_scales
 from alphacut.tracing.sparse import AffineMatrix
 
 
@@ -33,7 +33,9 @@ def cut_end(numbers: Floats, high: bool | Flags) -> Floats:
 
 
 class Form:
-    def __init__(self, problem: Problem, necessary: bool, t_max: float) -> None:
+    def __init__(
+        self, problem: Problem, necessary: bool, t_max: float, scales: tuple[Floats, float] | None = None
+    ) -> None:
         self.necessary = necessary
         self.sign = 1 if problem.sense == "max" else -1
         self.variables = n = len(problem.variable_names)
@@ -47,18 +49,12 @@ class Form:
             cut_end(problem.costs, ~worst_is_high),
         )
 
-        reach = min(t_max, 1.0)
-        sizes = np.abs(matrix.base) + reach * np.abs(matrix.slope)
-        limits = np.abs([lower[0], upper[0]]) + reach * np.abs([lower[1], upper[1]])
-        prices = np.abs(costs[:, 0, :n]).max(axis=0) + reach * np.abs(costs[:, 1, :n]).max(axis=0)
-        # A variable in the user's units is its scaled value times this.
-        self.units, self.matrix = matrix_scales(matrix.rows, matrix.cols, sizes, limits, prices), matrix
-        self._fit_units_to_limits(limits)
+        # A variable in the user's units is its scaled value times its unit, and likewise a value.
+        self.units, self.value_unit = scales or choose_scales(matrix, lower, upper, costs, min(t_max, 1.0))
         factors = self.units[matrix.cols] / self.units[n + matrix.rows]
         self.matrix = replace(matrix, base=matrix.base * factors, slope=matrix.slope * factors)
         self.lower, self.upper = lower / self.units, upper / self.units
         costs *= self.units
-        self.value_unit = unit_of(prices * self.units[:n])
         self.worst, self.best = costs * (self.sign / self.value_unit)
 
         moved = self.worst[1] != 0
@@ -81,7 +77,7 @@ class Form:
             cut_end(problem.row_max, not self.necessary),
         )
         self.row_origin = np.arange(count)
-        entries, fuzzy = problem.entries, is_fuzzy(problem.entries)
+        entries, fuzzy = problem.entries, problem._fuzzy_entries
         if not fuzzy.any():
             base = entries[:, CORE_LOW]
             return (
@@ -107,20 +103,6 @@ class Form:
         kept = (base != 0) | (slope != 0)
         matrix = AffineMatrix(rows[kept], cols[kept], base[kept], slope[kept], len(for_min), self.variables)
         return matrix, row_min, row_max
-
-    def _fit_units_to_limits(self, limits: Floats) -> None:
-        """Scales all variables alike, but none beyond its own range. An empty row follows its limits."""
-        n, units, matrix = self.variables, self.units, self.matrix
-        tied = np.zeros(len(units), bool)
-        tied[matrix.cols] = tied[n + matrix.rows] = True
-        units *= unit_of((limits / units)[:, tied])
-        reach = limits[:, :n].max(axis=0)
-        narrow = np.flatnonzero((reach > 0) & (reach < SMALLEST_SHARE * units[:n]))
-        units[narrow] = power_of_two(reach[narrow] / SMALLEST_SHARE)
-        if not tied[n:].all():
-            own = np.where(limits > 0, limits, np.inf).min(axis=0)
-            alone = n + np.flatnonzero((~tied & (own < np.inf))[n:])
-            units[alone] = power_of_two(own[alone])
 
     @cached_property
     def uncrossed(self) -> tuple[float, float]:

@@ -6,6 +6,7 @@ They are powers of two, so scaling adds no rounding error.
 import numpy as np
 
 from alphacut.arrays import Floats, Ints
+from alphacut.tracing.sparse import AffineMatrix
 
 PASSES = 4
 # An entry below such a share of both its row and its column may be a residue of arithmetic, or
@@ -32,7 +33,35 @@ def _largest(lines: Ints, sizes: Floats, count: int) -> Floats:
     return largest[lines]
 
 
-def matrix_scales(rows: Ints, cols: Ints, sizes: Floats, limits: Floats, costs: Floats) -> Floats:
+def choose_scales(
+    matrix: AffineMatrix, lower: Floats, upper: Floats, costs: Floats, reach: float
+) -> tuple[Floats, float]:
+    """The unit of each variable and row, and that of the value, for levels up to `reach`."""
+    n = matrix.width
+    sizes = np.abs(matrix.base) + reach * np.abs(matrix.slope)
+    limits = np.abs([lower[0], upper[0]]) + reach * np.abs([lower[1], upper[1]])
+    prices = np.abs(costs[:, 0, :n]).max(axis=0) + reach * np.abs(costs[:, 1, :n]).max(axis=0)
+    units = _matrix_scales(matrix.rows, matrix.cols, sizes, limits, prices)
+    _fit_units_to_limits(units, matrix, limits)
+    return units, unit_of(prices * units[:n])
+
+
+def _fit_units_to_limits(units: Floats, matrix: AffineMatrix, limits: Floats) -> None:
+    """Scales all variables alike, but none beyond its own range. An empty row follows its limits."""
+    n = matrix.width
+    tied = np.zeros(len(units), bool)
+    tied[matrix.cols] = tied[n + matrix.rows] = True
+    units *= unit_of((limits / units)[:, tied])
+    reach = limits[:, :n].max(axis=0)
+    narrow = np.flatnonzero((reach > 0) & (reach < SMALLEST_SHARE * units[:n]))
+    units[narrow] = power_of_two(reach[narrow] / SMALLEST_SHARE)
+    if not tied[n:].all():
+        own = np.where(limits > 0, limits, np.inf).min(axis=0)
+        alone = n + np.flatnonzero((~tied & (own < np.inf))[n:])
+        units[alone] = power_of_two(own[alone])
+
+
+def _matrix_scales(rows: Ints, cols: Ints, sizes: Floats, limits: Floats, costs: Floats) -> Floats:
     """The unit of each variable, then of each row. `limits` has the sizes of both sides of each."""
     n = len(costs)
     shape = limits.shape[1] - n, n
