@@ -1,10 +1,10 @@
 """What all replies share: strict JSON, compression and security headers."""
 
-import gzip
 from typing import Any
 
 import orjson
 from flask import Response, request
+from isal import igzip
 
 JSON = "application/json"
 COMPRESS_FROM_BYTES = 2048  # a shorter reply fits a packet or two as it is
@@ -51,7 +51,7 @@ def finish(response: Response) -> Response:
     if _worth_compressing(response):
         response.vary.add("Accept-Encoding")
         if accepts_gzip():
-            response.set_data(gzip.compress(response.get_data(), COMPRESS_LEVEL, mtime=0))
+            response.set_data(igzip.compress(response.get_data(), COMPRESS_LEVEL, mtime=0))
             response.content_encoding = "gzip"
     return response
 

@@ -6,7 +6,6 @@ Importing this module does not load the compiled kernel; tracing, merging and re
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass, field
-from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 from alphacut import pacing
@@ -25,12 +24,14 @@ if TYPE_CHECKING:
 
 Check = Callable[[], None]
 
+NEARBY = "nearby/"  # marks a basis in a part's state that belongs to a lower t than the part's
+
 
 @dataclass(frozen=True)
 class Part:
     t_from: float
     t_to: float
-    state: bytes | None = field(default=None, repr=False)  # the bases at t_from, and the pace so far
+    state: bytes | None = field(default=None, repr=False)  # bases to start from, and the pace so far
 
 
 @dataclass(frozen=True)
@@ -78,14 +79,16 @@ class Runner:
     """Traces a part window by window, each lasting about `seconds`."""
 
     def __init__(self, task: Task, part: Part, seconds: float, check: Check) -> None:
-        from alphacut.tracing.tracer import Tracer
+        from alphacut.tracing.tracer import TRACED_CURVES, Tracer
 
-        self.task, self.t, self.end, self.seconds = task, part.t_from, part.t_to, seconds
-        bases = unpack(part.state) if part.state else {}
-        self.width = bases.pop("width", None) or pacing.first_width(task, part.t_from, seconds)
-        self.cold_seconds = bases.pop("cold_seconds", 0.0)
-        self.seconds_per_t = 0.0
-        self.tracer = Tracer(task.form, {name: basis.copy() for name, basis in bases.items()}, check)
+        self.task, self.t, self.end = task, part.t_from, part.t_to
+        state = unpack(part.state) if part.state else {}
+        bases, nearby = (
+            {name: state[prefix + name].copy() for name in TRACED_CURVES if prefix + name in state}
+            for prefix in ("", NEARBY)
+        )
+        self.pace = pacing.Pace(task, part.t_to, seconds, state)
+        self.tracer = Tracer(task.form, bases, nearby, check)
 
     @property
     def effort(self) -> "Effort":
@@ -96,23 +99,17 @@ class Runner:
 
         while self.t < self.end:
             start, began = self.t, time.perf_counter()
-            self.t = pacing.window_end(start, self.width, self.end)
+            self.t = self.pace.window_end(start)
             tracks = self.tracer.trace(start, self.t)
-            took = max(time.perf_counter() - began - self.tracer.starting_seconds, 0.0)
-            self.cold_seconds = max(self.cold_seconds, self.tracer.starting_seconds)
-            self.seconds_per_t = took / (self.t - start)
-            self.width = pacing.next_width(self.task, self.t - start, took, self.seconds)
+            starting = self.tracer.starting_seconds
+            self.pace.record(start, self.t, max(time.perf_counter() - began - starting, 0.0), starting)
             yield Window(start, self.t, {name: track.stored() for name, track in tracks.items()})
 
-    def rest(self, idle_workers: int) -> list[Part]:
-        seconds_left = self.seconds_per_t * (self.end - self.t)
-        # Handing over costs a cold start, and never less than a fair share of a slice.
-        edges = pacing.split_rest(
-            self.t, self.end, seconds_left, max(self.cold_seconds, self.seconds / 4), idle_workers
-        )
-        handed_on = pack({**self.tracer.bases, "width": self.width, "cold_seconds": self.cold_seconds})
-        states = [handed_on, *[None] * (len(edges) - 2)]
-        return [Part(*span, state) for span, state in zip(pairwise(edges), states, strict=True)]
+    def rest(self, spans: list[tuple[float, float]]) -> list[Part]:
+        """The first goes on from the present bases, and the others look for theirs from them."""
+        bases, pace = self.tracer.bases, self.pace.handed_on()
+        nearby = {NEARBY + name: basis for name, basis in bases.items()}
+        return [Part(*span, pack({**(nearby if k else bases), **pace})) for k, span in enumerate(spans)]
 
 
 def trace_part(
@@ -128,13 +125,15 @@ def trace_part(
     began = time.perf_counter()
     runner = Runner(_task(problem, options), part, seconds, check)
     fields: dict[str, Any] = {"spans": [], "value_unit": runner.task.form.value_unit}
+    spans: list[tuple[float, float]] = []
     for window in runner.windows():
         for name, track in window.tracks.items():
             fields.update({f"{len(fields['spans'])}/{name}/{key}": array for key, array in track.items()})
         fields["spans"].append([window.start, window.end])
-        if time.perf_counter() - began > seconds / 2:
+        spans = runner.pace.split(runner.t, idle_workers()) if runner.t < part.t_to else []
+        if len(spans) > 1 or time.perf_counter() - began > seconds / 2:
             break
-    rest = runner.rest(idle_workers()) if runner.t < part.t_to else []
+    rest = runner.rest(spans)
     return Traced(pack({**fields, "effort": asdict(runner.effort)}), part.t_from, runner.t, rest)
 
 

@@ -15,8 +15,11 @@ CLUSTERING = 3
 SECONDS_WORTH_A_WORKER = 1.0
 # Breakpoints cluster, so a quick window says little about a much longer one.
 FASTEST_GROWTH = 4
-# A worker is brought in only if what it takes over lasts this many times its cold start.
-COLD_START_PAYBACK = 1.5
+# Work is handed over between windows. So that an idle worker comes in time, a window takes at most
+# this share of what is left of its part, but at least the second share of a slice.
+SHARE_OF_THE_REST, SHORTEST_SHARE = 1 / 4, 1 / 5
+# A worker is brought in only if what it takes over lasts this many times its start.
+START_PAYBACK = 0.5
 NARROWEST_WINDOW = 1e-5  # of the range; far wider than the slivers that tracing passes over
 FIRST_WINDOW = 2e-3  # at least, so that it reaches past the first probe
 
@@ -31,39 +34,71 @@ def first_spans(task: Task, idle_workers: int) -> list[tuple[float, float]]:
     count = task.options.subintervals
     if count == "auto":
         count = max(min(idle_workers, int(estimated_seconds(task) / SECONDS_WORTH_A_WORKER)), 1)
+        if count == 1:
+            return [(0.0, task.t_max)]
         edges = task.t_max * np.linspace(0, 1, count + 1) ** CLUSTERING
     else:
         edges = task.problem.generator.levels(np.linspace(1, task.alpha_min, count + 1))
-    kept = [0.0]
-    for edge in edges[1:-1].tolist():
-        if min(edge - kept[-1], task.t_max - edge) > NARROWEST_WINDOW * min(task.t_max, 1):
+    return _spans(task, edges.tolist(), 0.0, task.t_max)
+
+
+def _spans(task: Task, edges: list[float], start: float, end: float) -> list[tuple[float, float]]:
+    """From `start` to `end`, cut at those edges that leave no span too narrow."""
+    kept = [start]
+    for edge in edges:
+        if min(edge - kept[-1], end - edge) > NARROWEST_WINDOW * min(task.t_max, 1):
             kept.append(edge)
-    return list(pairwise([*kept, task.t_max]))
+    return list(pairwise([*kept, end]))
 
 
-def first_width(task: Task, start: float, seconds: float) -> float:
-    share = (start / task.t_max) ** (1 / CLUSTERING) + seconds / max(estimated_seconds(task), 1e-9)
-    return max(task.t_max * min(share, 1) ** CLUSTERING - start, task.t_max * FIRST_WINDOW)
+class Pace:
+    """Sizes the windows of one part. It reckons in shares of the work that is expected of the job."""
 
+    def __init__(self, task: Task, end: float, slice_seconds: float, handed_on: dict[str, float]) -> None:
+        self._task, self._end, self._slice = task, end, slice_seconds
+        self._seconds_per_share = handed_on.get("seconds_per_share", estimated_seconds(task))
+        self._last_share = handed_on.get("last_share", 0.0)
+        self._cold_seconds = handed_on.get("cold_seconds", 0.0)
 
-def next_width(task: Task, width: float, took: float, seconds: float) -> float:
-    """For a window that is to last `seconds`, after one of a given width and duration."""
-    scaled = width * min(max(seconds / max(took, 1e-9), 1 / FASTEST_GROWTH), FASTEST_GROWTH)
-    # However slow, a window must be worth its own set-up.
-    return max(scaled, task.t_max * FIRST_WINDOW if took > seconds else 0, task.t_max * NARROWEST_WINDOW)
+    def handed_on(self) -> dict[str, float]:
+        return {
+            "seconds_per_share": self._seconds_per_share,
+            "last_share": self._last_share,
+            "cold_seconds": self._cold_seconds,
+        }
 
+    def _share(self, t: float) -> float:
+        return float((t / self._task.t_max) ** (1 / CLUSTERING))
 
-def window_end(start: float, width: float, end: float) -> float:
-    """Takes a small remainder along."""
-    return end if start + 1.25 * width >= end else start + width
+    def _level(self, share: float) -> float:
+        return self._task.t_max * min(share, 1) ** CLUSTERING
 
+    def _seconds_left(self, t: float) -> float:
+        return self._seconds_per_share * (self._share(self._end) - self._share(t))
 
-def split_rest(
-    start: float, end: float, seconds_left: float, cold_seconds: float, idle_workers: int
-) -> list[float]:
-    """The edges of parts that end together, when all but the first must start cold."""
-    for extra in range(idle_workers, 0, -1):
-        each = (seconds_left - cold_seconds) / (extra + 1)
-        if each >= COLD_START_PAYBACK * cold_seconds:
-            return [start, *(end - k * (end - start) * each / seconds_left for k in range(extra, -1, -1))]
-    return [start, end]
+    def window_end(self, start: float) -> float:
+        pace = max(self._seconds_per_share, 1e-9)
+        share = self._slice / pace
+        if self._last_share:
+            closing = max(SHARE_OF_THE_REST * self._seconds_left(start), SHORTEST_SHARE * self._slice) / pace
+            share = min(share, closing, FASTEST_GROWTH * self._last_share)
+        width = self._level(self._share(start) + share) - start
+        # However slow, a window must be worth its own set-up.
+        width = max(width, self._task.t_max * FIRST_WINDOW)
+        return self._end if start + 1.25 * width >= self._end else start + width
+
+    def record(self, start: float, end: float, seconds: float, starting_seconds: float) -> None:
+        """Takes note of a window, and of what it spent on its first bases besides."""
+        self._last_share = max(self._share(end) - self._share(start), NARROWEST_WINDOW)
+        self._seconds_per_share = seconds / self._last_share
+        self._cold_seconds = max(self._cold_seconds, starting_seconds)
+
+    def split(self, start: float, idle_workers: int) -> list[tuple[float, float]]:
+        """The rest as parts that end together, when all but the first must find their bases."""
+        left, cold = self._seconds_left(start), max(self._cold_seconds, SHORTEST_SHARE * self._slice)
+        for extra in range(idle_workers, 0, -1):
+            each = (left - cold) / (extra + 1)
+            if each >= START_PAYBACK * cold:
+                shares = self._share(self._end) - np.arange(extra, 0, -1) * each / self._seconds_per_share
+                return _spans(self._task, list(map(self._level, shares.tolist())), start, self._end)
+        return [(start, self._end)]

@@ -1,12 +1,12 @@
 """How values become the bytes and digests in the tables."""
 
-import gzip
 import hashlib
 import json
 from typing import Any
 
 import orjson
 import zstandard
+from isal import igzip
 
 # The version of what `results`, `records` and `problems` hold around the solver's own formats.
 FORMAT_VERSION = 1
@@ -24,8 +24,8 @@ def decompress(data: bytes) -> bytes:
 
 
 def gzip_json(document: dict[str, Any]) -> bytes:
-    """Gzip, because HTTP clients take these bytes as they are stored."""
-    return gzip.compress(
+    """Gzip, because HTTP clients take these bytes as they are stored. ISA-L is thrice as fast as zlib."""
+    return igzip.compress(
         orjson.dumps(document, option=orjson.OPT_SERIALIZE_NUMPY), COMPRESSION_LEVEL, mtime=0
     )
 

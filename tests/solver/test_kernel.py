@@ -8,7 +8,7 @@ from alphacut.kernel import layout
 from alphacut.kernel.layout import AT_LOWER, BASIC, INACCURATE, STUCK
 from alphacut.kernel.marching import march
 from alphacut.steps import EXACT
-from alphacut.tracing import covering, levels, walker
+from alphacut.tracing import covering, levels, sifting, walker
 from alphacut.tracing.form import Form
 from alphacut.tracing.program import Program
 from alphacut.tracing.sparse import AffineMatrix
@@ -58,9 +58,9 @@ def test_the_kernel_alone_solves_a_level_from_the_logical_basis():
 def test_sifting_changes_no_result(monkeypatch):
     document = transport(30, 40)
     expected, sifted, only = solve(document), [], Program.only
-    monkeypatch.setattr(levels, "WIDE", 10)
-    monkeypatch.setattr(levels, "WORKING_ROWS", 1)
-    monkeypatch.setattr(levels, "WORKING_COLUMNS", 1)
+    monkeypatch.setattr(sifting, "WIDE", 10)
+    monkeypatch.setattr(sifting, "WORKING_ROWS", 1)
+    monkeypatch.setattr(sifting, "WORKING_COLUMNS", 1)
     monkeypatch.setattr(Program, "only", lambda program, kept: sifted.append(kept) or only(program, kept))
     hold_same(expected, solve(document, subintervals=3))
     assert sifted

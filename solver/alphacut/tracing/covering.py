@@ -28,7 +28,7 @@ from alphacut.steps import (
     values_at,
 )
 from alphacut.tolerances import EASE, ERROR_ALLOWANCE, PROBE_STEP, SLIVER, WIDEST_GAP
-from alphacut.tracing.levels import solve_level
+from alphacut.tracing.levels import Level, solve_level
 from alphacut.tracing.program import Program
 from alphacut.tracing.track import Track
 from alphacut.tracing.walker import Walker, over_range
@@ -50,6 +50,7 @@ class Gap(NamedTuple):
     end: float
     basis: Statuses | None  # optimal nearby, if not None
     bounded: bool = False  # the LP of rays has found none here
+    probed: bool = False  # the basis has been proved optimal at the gap's probe level
 
 
 def probe_level(start: float, end: float) -> float:
@@ -98,7 +99,10 @@ class Cover:
     def _probe(self, gap: Gap) -> None:
         t = probe_level(gap.start, gap.end)
         self.walker.effort.probes += 1
-        level = solve_level(self.walker, self.program, t, gap.basis)
+        if gap.probed and gap.basis is not None:
+            level = Level(EXACT, gap.basis)
+        else:
+            level = solve_level(self.walker, self.program, t, gap.basis)
         if level.verdict == UNBOUNDED and not gap.bounded:
             self._split_by_rays(gap, t)
             return
@@ -113,7 +117,7 @@ class Cover:
             self.failures += 1
             if self.failures > MOST_FAILED_PROBES:
                 raise trouble(t)
-            self.gaps += [gap._replace(end=t, basis=None), gap._replace(start=t, basis=None)]
+            self.gaps += [Gap(gap.start, t, None, gap.bounded), Gap(t, gap.end, None, gap.bounded)]
 
     def _bridge_to_origin(self, gap: Gap) -> bool:
         """Stretches the extra row's first formula down to t = 0, if it meets the threshold there.

@@ -149,7 +149,7 @@ class Form:
             floor = floor.copy()
             ends = floor[:, FROM] - floor[:, ANCHOR], floor[:, TO] - floor[:, ANCHOR]
             drop_false_poles(numerators(floor), denominators(floor), *ends)
-        return replace(self._with_slack, floor=floor)
+        return self._with_slack.with_floor(floor)
 
     def inner_name(self, curve: str) -> str:
         """Which of the traced curves is the user's `lower`, `threshold` or `upper`."""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alphacut.arrays import Flags, Floats
+from alphacut.arrays import Floats
 from alphacut.kernel.layout import (
     AT_LOWER,
     AT_UPPER,
@@ -24,14 +24,12 @@ from alphacut.kernel.layout import (
 from alphacut.steps import EXACT, INFEASIBLE, UNBOUNDED, values_at
 from alphacut.tolerances import ROW_EASE, TIE_SHIFT
 from alphacut.tracing.highs import run_highs
-from alphacut.tracing.program import Program, at
+from alphacut.tracing.program import Program
+from alphacut.tracing.sifting import is_wide, sift, sifted_start
 from alphacut.tracing.walker import Walker, at_level, jitter
 
 VERDICTS = {DONE: EXACT, NO_ENTERING: INFEASIBLE, NO_LEAVING: UNBOUNDED}
 PIVOTS_PER_LINE = 10  # several times what the method needs even from a poor basis
-# An LP with WIDE times as many columns as rows is sifted: solved on a growing set of its columns,
-# WORKING_COLUMNS more for each row at a time. Few rows count as WORKING_ROWS, to be worth the set-up.
-WIDE, WORKING_COLUMNS, WORKING_ROWS, MOST_SIFTINGS = 40, 4, 300, 8
 
 
 class Level(NamedTuple):
@@ -87,57 +85,34 @@ def _shift_data(data: Data, work: Work, violations: Violations) -> None:
     data.cost[1] += shift
 
 
-def _is_wide(program: Program) -> bool:
-    return program.matrix.width > WIDE * max(program.matrix.height, WORKING_ROWS)
-
-
-def _promising(program: Program, gain: Floats, rounds: int = 1) -> Flags:
-    """The columns that gain most, and the logical ones."""
-    count = rounds * WORKING_COLUMNS * max(program.matrix.height, WORKING_ROWS)
-    chosen = np.arange(len(gain)) >= program.matrix.width
-    chosen[np.argpartition(gain[: program.matrix.width], -count)[-count:]] = True
-    return chosen
-
-
-def _sifted_start(walker: Walker, program: Program, t: float) -> Statuses | None:
-    """A feasible basis from the columns with the best costs, if they hold one."""
-    kept = _promising(program, at(program.cost, t), rounds=2) | program.lower.any(axis=0)
-    verdict, start = run_highs(program.only(kept), t, False, walker.check)
-    if verdict != EXACT or start is None:
-        return None
-    basis = np.full(len(kept), AT_LOWER, np.int8)
-    basis[kept] = start
-    return basis
-
-
 def settle(walker: Walker, program: Program, t: float, basis: Statuses, from_far: bool = False) -> Level:
     """Solves a level from a basis. `from_far` says that the basis maximises the extra row."""
-    kept = np.zeros(len(basis), bool)
-    for sifting in range(MOST_SIFTINGS, -1, -1):
-        setup = at_level(program, t)
-        data = setup.data
-        if from_far:
-            data.cost[1], data.cost[0] = data.cost[0], 0.0
-            data.cost[:, -1] = 1.0, -2.0
-        solved = walker.solve_basis(setup, basis)
-        if solved is None:
-            return Level(None, basis)
-        work = solved[0]
-        violations = below, above, gain, ease = _violations(data, work)
-        feasible = not (np.maximum(below, above) > ease).any()
-        if program.row is not None:  # the slack's ease is that of the whole row
-            feasible = feasible and below[-1] <= ROW_EASE * work.state["row_size"]
-        if feasible and not from_far and not (gain > data.dual_ease).any():
-            return Level(EXACT, basis, float(data.cost[0] @ work.ratios[0, :-1]) - program.floor_at(t))
-        if not (_is_wide(program) and feasible and sifting):
-            break
-        # Pivots among the few promising columns cost a fraction of those among all.
-        kept |= _promising(program, gain) | (basis == BASIC) | (work.ratios[0, :-1] != 0)
-        if 2 * np.count_nonzero(kept) > len(kept):
-            break
-        basis = basis.copy()
-        basis[kept] = settle(walker, program.only(kept), t, basis[kept], from_far).basis
-        from_far = False
+
+    def optimal_basis(narrow: Program, start: Statuses, start_is_far: bool) -> Statuses | None:
+        level = _settle_whole(walker, narrow, t, start, start_is_far)
+        return level.basis if level.verdict == EXACT else None
+
+    if is_wide(program) and (sifted := sift(walker, program, t, basis, from_far, optimal_basis)) is not None:
+        basis, from_far = sifted, False
+    return _settle_whole(walker, program, t, basis, from_far)
+
+
+def _settle_whole(walker: Walker, program: Program, t: float, basis: Statuses, from_far: bool) -> Level:
+    setup = at_level(program, t)
+    data = setup.data
+    if from_far:
+        data.cost[1], data.cost[0] = data.cost[0], 0.0
+        data.cost[:, -1] = 1.0, -2.0
+    solved = walker.solve_basis(setup, basis)
+    if solved is None:
+        return Level(None, basis)
+    work = solved[0]
+    violations = below, above, gain, ease = _violations(data, work)
+    feasible = not (np.maximum(below, above) > ease).any()
+    if program.row is not None:  # the slack's ease is that of the whole row
+        feasible = feasible and below[-1] <= ROW_EASE * work.state["row_size"]
+    if feasible and not from_far and not (gain > data.dual_ease).any():
+        return Level(EXACT, basis, float(data.cost[0] @ work.ratios[0, :-1]) - program.floor_at(t))
     _shift_data(data, work, violations)
     run = walker.walk(setup, basis, 0.0, 1.0, PIVOTS_PER_LINE * len(basis))
     if run.outcome != DONE:
@@ -158,10 +133,8 @@ def solve_level(
             walker.effort.cold_starts += 1
         else:
             walker.effort.fallbacks += 1
-        verdict, start = (
-            None,
-            _sifted_start(walker, program, t) if _is_wide(program) and not thorough else None,
-        )
+        verdict = None
+        start = sifted_start(walker, program, t) if is_wide(program) and not thorough else None
         if start is None:
             verdict, start = run_highs(program, t, thorough, walker.check)
         level = settle(walker, program, t, logical_basis(program) if start is None else start)

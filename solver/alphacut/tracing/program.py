@@ -68,6 +68,13 @@ class Program:
     def floor_at(self, t: float) -> float:
         return 0.0 if self.floor is None else value_at(self.floor, t)
 
+    def with_floor(self, floor: Floats) -> "Program":
+        """Shares what does not depend on the floor, which changes with each window."""
+        changed = replace(self, floor=floor)
+        shared = ("fixed", "free", "primal_ease", *["with_row_inside"] * self.moving)
+        vars(changed).update({name: getattr(self, name) for name in shared})
+        return changed
+
     def without_costs(self) -> "Program":
         """Has an optimum wherever this one is feasible."""
         return replace(self, cost=np.zeros_like(self.cost))

@@ -18,14 +18,19 @@ from alphacut.tracing.walker import Walker
 Bases = dict[str, Statuses]
 Span = tuple[float, float]
 
+TRACED_CURVES = ("threshold", "far", "near")
+
 
 class Tracer:
-    """`bases` holds each curve's basis at the end of the last window, to start the next from."""
+    """`bases` holds each curve's basis at the end of the last window, to start the next from.
 
-    def __init__(self, form: Form, bases: Bases, check: Callable[[], None]) -> None:
-        self.form, self.bases = form, bases
+    Without them, the first window starts from those in `nearby`, which belong to some other level.
+    """
+
+    def __init__(self, form: Form, bases: Bases, nearby: Bases, check: Callable[[], None]) -> None:
+        self.form, self.bases, self.nearby = form, bases, nearby
         self.walker = Walker(check)
-        self.names = ("threshold", "far", "near") if form.fuzzy_costs else ("threshold",)
+        self.names = TRACED_CURVES if form.fuzzy_costs else TRACED_CURVES[:1]
         self.tracks: dict[str, Track] = {}
         self.starting_seconds = 0.0  # what the last window spent on finding its first bases
 
@@ -37,7 +42,7 @@ class Tracer:
         if "threshold" in self.bases:
             first = Level(EXACT, self.bases["threshold"])
         elif form.uncrossed[0] <= start <= form.uncrossed[1]:
-            first = self._start(form.threshold, start, None)
+            first = self._start(form.threshold, start, self.nearby.get("threshold"))
         if start == 0:
             self._solve_origin(first)
         self._trace_threshold(start, end, first)
@@ -52,6 +57,7 @@ class Tracer:
                 self._close_gaps("near", *span)
         reached = {name: self._basis_at_end(track, end) for name, track in self.tracks.items()}
         self.bases = {name: basis for name, basis in reached.items() if basis is not None}
+        self.nearby = {}
         return self.tracks
 
     def _close_gaps(self, name: str, start: float, end: float) -> None:
@@ -65,6 +71,10 @@ class Tracer:
         level = solve_level(self.walker, program, t, basis, from_far)
         self.starting_seconds += time.perf_counter() - began
         return level
+
+    def _probed(self, program: Program, gap: Gap, basis: Statuses | None, from_far: bool = False) -> Gap:
+        level = self._start(program, probe_level(gap.start, gap.end), basis, from_far)
+        return gap._replace(basis=level.basis, probed=level.verdict == EXACT)
 
     @staticmethod
     def _basis_at_end(track: Track, end: float) -> Statuses | None:
@@ -123,11 +133,11 @@ class Tracer:
 
     def _trace_far(self, span: Span, at_start: bool) -> None:
         program, basis = self.form.far, self.bases.get("far") if at_start else None
-        resume = basis is not None and not (program.moving and span[0] == 0)
+        gap, resume = Gap(*span, basis), basis is not None and not (program.moving and span[0] == 0)
         if basis is None:
-            t = probe_level(*span)
-            basis = self._start(program, t, self.tracks["threshold"].basis_at(t)).basis
-        Cover(self.walker, program, self.tracks["far"]).fill(Gap(*span, basis), resume)
+            start = self.nearby.get("far", self.tracks["threshold"].basis_at(probe_level(*span)))
+            gap = self._probed(program, gap, start)
+        Cover(self.walker, program, self.tracks["far"]).fill(gap, resume)
 
     def _trace_near(self, span: Span, at_start: bool) -> None:
         form, track, (low, high) = self.form, self.tracks["near"], span
@@ -141,13 +151,14 @@ class Tracer:
         steps = self.tracks["threshold"].steps
         program = form.near(steps[(steps[:, TO] > low) & (steps[:, FROM] < high)])
         basis = self.bases.get("near") if at_start else None
-        resume = basis is not None
-        if basis is None:
+        gap = Gap(low, high, basis)
+        if basis is None and "near" in self.nearby:
+            gap = self._probed(program, gap, self.nearby["near"])
+        elif basis is None:
             # The extra row is parallel to the objective at t = 0, so the walk starts from a probe.
             t = probe_level(low, high)
             far_basis = self.tracks["far"].basis_at(t)
             start = self.tracks["threshold"].basis_at(t) if far_basis is None else far_basis
             if start is not None:
-                start = np.append(start, np.int8(BASIC))
-                basis = self._start(program, t, start, from_far=far_basis is not None).basis
-        Cover(self.walker, program, track).fill(Gap(low, high, basis), resume)
+                gap = self._probed(program, gap, np.append(start, np.int8(BASIC)), far_basis is not None)
+        Cover(self.walker, program, track).fill(gap, resume=basis is not None)
