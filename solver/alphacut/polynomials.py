@@ -46,6 +46,12 @@ def trimmed(coefficients: Floats) -> Floats:
     return coefficients[:, : used[-1] + 1 if len(used) else 1]
 
 
+def padded(rows: list[list[float]]) -> Floats:
+    """Polynomials of unequal lengths as one array."""
+    width = max(map(len, rows), default=1)
+    return np.array([[*row, *[0.0] * (width - len(row))] for row in rows], float).reshape(-1, width)
+
+
 def slope_numerators(top: Floats, bottom: Floats) -> Floats:
     """top'·bottom - top·bottom', which has the sign of the quotient's derivative."""
     total = np.zeros((len(top), top.shape[1] + bottom.shape[1]))

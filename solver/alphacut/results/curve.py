@@ -7,7 +7,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from alphacut.arrays import Floats, Ints
-from alphacut.polynomials import horner, may_change_sign, real_roots, sizes, slope_numerators, stretched
+from alphacut.polynomials import (
+    horner,
+    may_change_sign,
+    padded,
+    real_roots,
+    sizes,
+    slope_numerators,
+    stretched,
+)
 from alphacut.results.records import quotient
 from alphacut.tolerances import POLE, ROUNDING, SAME_LEVEL
 
@@ -38,19 +46,15 @@ class Curve:
 
     @classmethod
     def from_pieces(cls, pieces: list[dict[str, Any]]) -> "Curve":
-        def padded(key: str) -> Floats:
-            rows = [piece.get(key, [1.0]) for piece in pieces]
-            width = max(map(len, rows), default=1)
-            return np.array([[*row, *[0.0] * (width - len(row))] for row in rows], float).reshape(-1, width)
-
+        top, bottom = (
+            padded([piece.get(key, [1.0]) for piece in pieces]) for key in ("numerator", "denominator")
+        )
         start, end = np.array([piece["t"] for piece in pieces], float).reshape(-1, 2).T
         infinite = [
             {"above": np.inf, "below": -np.inf, None: 0.0}[piece.get("unbounded")] for piece in pieces
         ]
         error = [piece.get("max_error", 0.0) for piece in pieces]
-        return cls(
-            start, end, padded("numerator"), padded("denominator"), np.array(infinite), np.array(error)
-        )
+        return cls(start, end, top, bottom, np.array(infinite), np.array(error))
 
     def values(self, pieces: Ints, t: Floats) -> Floats:
         """Each given piece at its own level. At a pole the value is infinite."""

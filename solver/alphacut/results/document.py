@@ -62,7 +62,7 @@ class Describer:
         tops, bottoms, starts = ragged(curve.numerator), ragged(curve.denominator), curve.start.tolist()
         alphas = self.alphas(spans).tolist()
         wholes = self.writer.wholes(tops, bottoms, starts, (curve.error == 0).tolist())
-        texts = map(self.writer.formula, tops, bottoms, starts, alphas, wholes)
+        texts = self.writer.formulas(curve.numerator, curve.denominator, starts, alphas, wholes)
         pieces: list[Json] = [
             {"t": t, "alpha": alpha, "numerator": top, "denominator": bottom, "exact": True, "text": text}
             for t, alpha, top, bottom, text in zip(spans.tolist(), alphas, tops, bottoms, texts, strict=True)
@@ -77,20 +77,23 @@ class Describer:
         return pieces, wholes
 
     def membership(self, bands: list[Band]) -> list[Json]:
-        alphas = self.alphas(np.array([band[2:4] for band in bands]).reshape(-1, 2)).tolist()
+        levels = np.array(([band.t_low for band in bands], [band.t_high for band in bands]))
         owners = {name: self.value.curves[name].segments.piece.tolist() for name in ("lower", "upper")}
+        implicit = {name: f"the alpha at which {name}(alpha) = v" for name in owners}
         described = []
-        for (low, high, t_low, t_high, name, segment), alpha in zip(bands, alphas, strict=True):
+        for (low, high, t_low, t_high, name, segment), alpha in zip(
+            bands, self.alphas(levels).T.tolist(), strict=True
+        ):
             ends = [low, high] if math.isfinite(low + high) else [to_json(low), to_json(high)]
             if name is None:
                 described.append({"value": ends, "alpha": alpha, "text": f"{alpha[0]:.12g}"})
                 continue
             k = owners[name][segment]
-            piece, text = self.pieces[name][k], None
-            if "numerator" in piece:
-                formula = piece["numerator"], piece["denominator"], piece["t"][0]
-                text = self.writer.inverse(*formula, [t_low, t_high], name == "upper", self.wholes[name][k])
-            text = text or f"the alpha at which {name}(alpha) = v"
+            piece, text = self.pieces[name][k], implicit[name]
+            top, bottom = piece.get("numerator"), piece.get("denominator", [])
+            if top and len(top) <= 3 and len(bottom) <= 3:
+                span, whole = [t_low, t_high], self.wholes[name][k]
+                text = self.writer.inverse(top, bottom, piece["t"][0], span, name == "upper", whole)
             described.append({"value": ends, "alpha": alpha, "curve": name, "text": text})
         return described
 

@@ -2,6 +2,7 @@
 
 import math
 from itertools import pairwise
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -107,7 +108,7 @@ def find_bands(value: FuzzyValue) -> list[Band]:
                 new.insert(len(falling), Band(first_low, max(first_low, first_high), start, start))
             bands += [part for band in new for part in _outside(band, covered, value)] if covered else new
             covered = _united(covered, low, high)
-    return sorted(bands, key=lambda band: band[:2])
+    return sorted(bands, key=itemgetter(0, 1))
 
 
 def lowest_level(value: FuzzyValue, bands: list[Band], wanted: float) -> float | None:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.polynomial import polynomial
 
 from alphacut.arrays import Flags, Floats, Ints
-from alphacut.polynomials import horner, lengths, sizes, stretched, trimmed
+from alphacut.polynomials import horner, lengths, padded, sizes, stretched, trimmed
 from alphacut.problem import Problem
 from alphacut.results.bases import Bases, Formulas
 from alphacut.results.building import from_start
@@ -115,15 +115,12 @@ class PlanWriter:
         numerators = ragged(top)
         short = [_reduced(numerator, denominator) for numerator in numerators]
         tops, bottoms = [formula[0] for formula in short], [formula[1] for formula in short]
-        wholes = self.writer.wholes(tops, bottoms, [start] * len(short), [True] * len(short))
+        starts = [start] * len(short)
+        wholes = self.writer.wholes(tops, bottoms, starts, [True] * len(short))
+        texts = self.writer.formulas(padded(tops), padded(bottoms), starts, [alphas] * len(short), wholes)
         described = {
-            self.problem.variable_names[j]: {
-                "numerator": numerator,
-                "text": self.writer.formula(*formula, start, alphas, whole),
-            }
-            for j, numerator, formula, whole in zip(
-                variables.tolist(), numerators, short, wholes, strict=True
-            )
+            self.problem.variable_names[j]: {"numerator": numerator, "text": text}
+            for j, numerator, text in zip(variables.tolist(), numerators, texts, strict=True)
         }
         return {"denominator": denominator, "variables": described}
 

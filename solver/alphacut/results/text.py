@@ -4,9 +4,15 @@ Decimal formulas are written in the distance from the piece's start. Multiplied 
 would cancel, and twelve digits would not be enough.
 """
 
-from functools import cache
-from itertools import pairwise
+from collections.abc import Callable
+from functools import lru_cache
+from itertools import pairwise, repeat
+from operator import itemgetter
+from typing import Any
 
+import numpy as np
+
+from alphacut.arrays import Floats
 from alphacut.generators import Generator
 from alphacut.results.fractions import Whole, as_whole, power_text, whole_inverse, whole_text
 
@@ -26,25 +32,34 @@ def _spaced(text: str) -> str:
     return text.replace(" +", " + ").replace(" -", " - ")
 
 
-@cache
-def _template(present: tuple[bool, ...]) -> str:
-    terms = [
-        "%+.12g" + (f"*{power_text('H', power)}" if power else "")
-        for power, used in enumerate(present)
-        if used
-    ]
-    return " ".join(terms).replace("%+", "%", 1) if terms else "0"
+def _polynomial_template(signs: list[int], first: int) -> tuple[str, list[int]]:
+    """For coefficients of these signs, whose sizes are in a row from place `first`. The row ends in h."""
+    text, places = "", []
+    for power, sign in enumerate(signs):
+        if sign:
+            text += f" {'+' if sign > 0 else '-'} " if text else "-" * (sign < 0)
+            text += f"%.12g*{power_text('%s', power)}" if power else "%.12g"
+            places += [first + power, -1] if power else [first]
+    return text or "0", places
 
 
-def _decimal_polynomial(coefficients: list[float]) -> str:
-    if 0 in coefficients:
-        return _template(tuple(map(bool, coefficients))) % tuple(filter(None, coefficients))
-    return _full_template(len(coefficients)) % tuple(coefficients)
+@lru_cache(maxsize=1024)
+def _template(pattern: bytes, top_width: int) -> tuple[str, Callable[[Any], Any]]:
+    """A formula's format, and what picks its arguments from a row. Few patterns of signs occur."""
+    signs = np.frombuffer(pattern, np.int8).tolist()
+    text, places = _polynomial_template(signs[:top_width], 0)
+    if any(signs[top_width + 1 :]):
+        bottom, more = _polynomial_template(signs[top_width:], top_width)
+        text, places = f"({text})/({bottom})", places + more
+    return text, itemgetter(*places) if places else itemgetter(slice(0))
 
 
-@cache
-def _full_template(count: int) -> str:
-    return _template((True,) * count)
+def _decimal_formulas(top: Floats, bottom: Floats, distances: list[str]) -> list[str]:
+    both = np.concatenate((top, bottom), axis=1)
+    patterns = np.sign(both).astype(np.int8, "C").view(f"V{both.shape[1]}").ravel().tolist()
+    templates = map(_template, patterns, repeat(top.shape[1]))
+    rows = zip(*np.abs(both).T.tolist(), distances, strict=True)
+    return [template % pick(row) for (template, pick), row in zip(templates, rows, strict=True)]
 
 
 def _broken_line(points: list[tuple[float, float]], low: float, high: float, variable: str) -> str:
@@ -99,23 +114,26 @@ class Writer:
                 break
         return found
 
-    def formula(
-        self, top: list[float], bottom: list[float], start: float, alphas: list[float], whole: Whole | None
-    ) -> str:
-        if whole is not None:
-            return (
-                whole_text(whole, "alpha")
-                if self.linear
-                else whole_text(whole, "H").replace("H", self._level(alphas))
-            )
-        text = _decimal_polynomial(top)
-        if len(bottom) > 1:
-            text = f"({text})/({_decimal_polynomial(bottom)})"
+    def formulas(
+        self,
+        top: Floats,
+        bottom: Floats,
+        starts: list[float],
+        alphas: list[list[float]],
+        wholes: list[Whole | None],
+    ) -> list[str]:
+        """One for each row of coefficients."""
         if self.linear:
-            distance = f"({alphas[0]:.15g} - alpha)"
+            distances = [f"({span[0]:.15g} - alpha)" for span in alphas]
         else:
-            distance = f"({self._level(alphas)} - {start:.15g})" if start else self._level(alphas)
-        return _spaced(text).replace("H", distance)
+            levels = zip(map(self._level, alphas), starts, strict=True)
+            distances = [f"({level} - {start:.15g})" if start else level for level, start in levels]
+        texts = _decimal_formulas(top, bottom, distances)
+        for k, whole in enumerate(wholes):
+            if whole is not None:
+                level = "alpha" if self.linear else self._level(alphas[k])
+                texts[k] = whole_text(whole, "H").replace("H", level)
+        return texts
 
     def inverse(
         self,
@@ -125,10 +143,8 @@ class Writer:
         span: list[float],
         rising: bool,
         whole: Whole | None,
-    ) -> str | None:
-        """α as a function of the value v, where the formula rises or falls with t, if its degree allows."""
-        if len(top) > 3 or len(bottom) > 3:
-            return None
+    ) -> str:
+        """α as a function of the value v, where a formula of at most three terms rises or falls with t."""
         if whole is not None:
             text = whole_inverse(whole, rising != self.linear)
             return text if self.linear else self._alpha(text, span)
@@ -142,8 +158,8 @@ class Writer:
 
 def _decimal_inverse(top: list[float], bottom: list[float], rising: bool) -> str:
     """The h that solves a h² + b h = c, where a, b and c are linear in v."""
-    n0, n1, n2 = [*top, 0.0, 0.0][:3]
-    q0, q1, q2 = [*bottom, 0.0, 0.0][:3]
+    n0, n1, n2, *_ = *top, 0.0, 0.0
+    q0, q1, q2, *_ = *bottom, 0.0, 0.0
     c = f"(v {-n0:+.15g})" if q0 else f"({-n0:.15g})"
     b = f"({n1:.14g} {-q1:+.14g}*v)" if q1 else f"({n1:.12g})" if n1 < 0 else f"{n1:.12g}"
     if not (n2 or q2):
