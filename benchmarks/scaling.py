@@ -1,6 +1,7 @@
 """One large job: two workers beside one, one worker beside the library, memory, and the time of a cut.
 
-Each time is the median of the repeats. A job is timed from its 202 to the last byte of its result.
+Each round measures everything once, on services that it starts afresh, so that a ratio compares times
+that lie seconds apart. A job is timed from its 202 to the last byte of its result.
 Peak memory is read from /proc, so it needs Linux.
 """
 
@@ -8,19 +9,19 @@ import argparse
 import json
 import re
 import time
-from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
 from typing import Any
 
 import highspy
+import httpx
 import numpy as np
 
 import alphacut
 from alphacut.fuzzy import CORE_LOW
 from benchmarks.models import transport
-from benchmarks.served import fetch_result, post, serving, wait
+from benchmarks.served import fetch_result, post, serving
 
 CUT_LEVELS = (0.5, 0.1, 0.9, 0.3, 0.7)
 SMALL = transport(3, 5)  # solved first, so that no time includes loading the solver
@@ -28,11 +29,10 @@ SMALL = transport(3, 5)  # solved first, so that no time includes loading the so
 
 @dataclass
 class Measured:
-    jobs: list[float] = field(default_factory=list)
-    first_cuts: list[float] = field(default_factory=list)
-    later_cuts: list[float] = field(default_factory=list)
-    parts: list[int] = field(default_factory=list)
-    peak_megabytes: dict[str, float] = field(default_factory=lambda: defaultdict(float))
+    job: float
+    first_cut: float
+    later_cut: float
+    peak_megabytes: float
 
 
 def time_crisp_solve(problem: alphacut.Problem) -> float:
@@ -72,27 +72,45 @@ def time_library(document: dict[str, Any]) -> float:
     return time.perf_counter() - start
 
 
-def measure_service(body: bytes, workers: int, repeats: int) -> Measured:
-    measured = Measured()
+def time_cut(http: httpx.Client, job_id: str, alpha: float) -> float:
+    start = time.perf_counter()
+    http.get(f"/v1/jobs/{job_id}/cut", params={"alpha": alpha}).raise_for_status()
+    return time.perf_counter() - start
+
+
+def peak_megabytes(pid: int) -> float:
+    peak = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())
+    return int(peak[1]) / 1024 if peak else 0.0
+
+
+def measure_service(body: bytes, workers: int) -> Measured:
     with serving(workers) as served, served.client() as http:
         small = post(http, json.dumps(SMALL).encode())
         fetch_result(http, small)
-        http.get(f"/v1/jobs/{small}/cut", params={"alpha": CUT_LEVELS[0]}).raise_for_status()
-        for _ in range(repeats):
-            job_id = post(http, body)
-            start = time.perf_counter()
-            fetch_result(http, job_id)
-            measured.jobs.append(time.perf_counter() - start)
-            measured.parts.append(len(wait(http, job_id)["parts"]))
-            for alpha in CUT_LEVELS:
-                start = time.perf_counter()
-                http.get(f"/v1/jobs/{job_id}/cut", params={"alpha": alpha}).raise_for_status()
-                cuts = measured.first_cuts if alpha == CUT_LEVELS[0] else measured.later_cuts
-                cuts.append(time.perf_counter() - start)
-        for role, process in served.processes():
-            if peak := re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text()):
-                measured.peak_megabytes[role] = max(measured.peak_megabytes[role], int(peak[1]) / 1024)
-    return measured
+        time_cut(http, small, CUT_LEVELS[0])
+        job_id = post(http, body)
+        start = time.perf_counter()
+        fetch_result(http, job_id)
+        job = time.perf_counter() - start
+        first, *later = (time_cut(http, job_id, alpha) for alpha in CUT_LEVELS)
+        peak = max(peak_megabytes(process.pid) for _, process in served.processes())
+    return Measured(job, first, median(later), peak)
+
+
+def measure_round(document: dict[str, Any]) -> dict[str, float]:
+    crisp, library = time_crisp_solve(alphacut.Problem.from_dict(document)), time_library(document)
+    one, two = (measure_service(json.dumps(document).encode(), workers) for workers in (1, 2))
+    return {
+        "one crisp solve, seconds": crisp,
+        "alphacut.solve, seconds": library,
+        "one worker, seconds": one.job,
+        "two workers, seconds": two.job,
+        "one worker / alphacut.solve": one.job / library,
+        "one worker / two workers": one.job / two.job,
+        "first cut / crisp solve": (one.first_cut + two.first_cut) / 2 / crisp,
+        "later cut / crisp solve": (one.later_cut + two.later_cut) / 2 / crisp,
+        "largest process, MB": max(one.peak_megabytes, two.peak_megabytes),
+    }
 
 
 def main() -> None:
@@ -100,7 +118,7 @@ def main() -> None:
     parser.add_argument("--plants", type=int, default=250)
     parser.add_argument("--markets", type=int, default=600)
     parser.add_argument("--problem", type=Path, help="a problem's JSON file, in place of the transport model")
-    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--repeats", type=int, default=9)
     arguments = parser.parse_args()
     if arguments.problem:
         document = json.loads(arguments.problem.read_bytes())
@@ -108,24 +126,11 @@ def main() -> None:
         document = transport(arguments.plants, arguments.markets)
 
     time_library(SMALL)
-    crisp = median(time_crisp_solve(alphacut.Problem.from_dict(document)) for _ in range(arguments.repeats))
-    library = median(time_library(document) for _ in range(arguments.repeats))
-    one, two = (measure_service(json.dumps(document).encode(), count, arguments.repeats) for count in (1, 2))
-
-    print(f"one crisp solve  {crisp:7.3f} s")
-    print(f"alphacut.solve   {library:7.3f} s")
-    for name, run, comparison in (
-        ("one worker", one, f"{median(one.jobs) / library:.2f} times the library's time"),
-        ("two workers", two, f"{median(one.jobs) / median(two.jobs):.2f} times as fast as one"),
-    ):
-        print(f"{name:15}  {median(run.jobs):7.3f} s  {comparison}, in {median(run.parts):.0f} parts")
-    for name, cuts in (
-        ("first cut", one.first_cuts + two.first_cuts),
-        ("later cuts", one.later_cuts + two.later_cuts),
-    ):
-        print(f"{name:15}  {median(cuts):7.3f} s  {median(cuts) / crisp:.3f} of a crisp solve")
-    for role in ("api", "worker", "launcher"):
-        print(f"peak memory of the {role}: {max(one.peak_megabytes[role], two.peak_megabytes[role]):.0f} MB")
+    rounds = [measure_round(document) for _ in range(arguments.repeats)]
+    print(f"{'':28} {'median':>8} {'least':>8} {'most':>8}")
+    for name in rounds[0]:
+        values = [measured[name] for measured in rounds]
+        print(f"{name:28} {median(values):8.3g} {min(values):8.3g} {max(values):8.3g}")
 
 
 if __name__ == "__main__":

@@ -16,13 +16,14 @@ QUERIES_AT_ONCE = 4  # cuts, plans and the like; they share Python's lock, so mo
 
 
 class Service:
-    """Make it after the fork: it has connections and a thread."""
+    """Make it after the fork: it has connections and threads."""
 
     def __init__(self, address: str, settings: ApiSettings, stack: Settings, counts: RequestCounts) -> None:
         self.settings, self.counts = settings, counts
         self.store, self.broker = Store(stack), Broker(stack)
         self.access = Access(self.store, address, settings.allowed_hosts)
         self.watcher = Watcher(self.store.jobs.ended, settings.max_waiting_clients)
+        self.broker.listen(self.watcher.look_now)
         self.results = ResultCache(self.store.results, settings.result_cache_bytes)
         self.large_requests = Gate("large uploads and downloads", settings.max_large_requests)
         self.assessments = Gate("assessments", settings.max_assessments)

@@ -6,9 +6,10 @@ import time
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
 
-SHORTEST_PAUSE = 0.002  # seconds; a small job ends within a few of these
-LONGEST_PAUSE = 0.025
-PAUSE_SHARE = 0.05  # of the youngest wait, so that looking adds about a fortieth to any job's time
+SHORTEST_PAUSE = 0.002  # seconds between two looks, however many jobs end
+# Workers tell when a job ends. For the ends that nobody tells of, it looks after such pauses.
+FIRST_PAUSE, LONGEST_PAUSE = 0.05, 0.25
+PAUSE_SHARE = 0.25  # of the youngest wait
 
 log = logging.getLogger(__name__)
 
@@ -45,6 +46,10 @@ class Watcher:
             with self._lock:
                 self._waiters.discard(waiter)
 
+    def look_now(self) -> None:
+        """Says that some job has ended."""
+        self._arrival.set()
+
     def close(self) -> None:
         """Lets everybody go. Signal handlers call this, so it takes no lock that they may interrupt."""
         self._closed = True
@@ -63,7 +68,7 @@ class Watcher:
             self._look(waiters)
             youngest = time.monotonic() - max(waiter.since for waiter in waiters)
             time.sleep(SHORTEST_PAUSE)
-            self._arrival.wait(min(PAUSE_SHARE * youngest, LONGEST_PAUSE))
+            self._arrival.wait(min(max(PAUSE_SHARE * youngest, FIRST_PAUSE), LONGEST_PAUSE))
 
     def _look(self, waiters: list[_Waiter]) -> None:
         try:

@@ -123,6 +123,26 @@ def test_deleting_a_job_ends_the_wait_for_it(keyed, key, own):
         assert read_reply(connection).json()["status"] in ("cancelled", 404)
 
 
+def test_the_watcher_looks_when_it_is_told_of_an_end(monkeypatch):
+    monkeypatch.setattr("alphacut_service.waiting.FIRST_PAUSE", 3600)
+    monkeypatch.setattr("alphacut_service.waiting.LONGEST_PAUSE", 3600)
+    looked, ended = threading.Event(), []
+
+    def find_ended(job_ids):
+        found = list(ended)
+        looked.set()
+        return found
+
+    watcher = Watcher(find_ended, capacity=1)
+    client = threading.Thread(target=watcher.wait, args=("a", 3600), daemon=True)
+    client.start()
+    assert looked.wait(60)
+    ended.append("a")
+    watcher.look_now()
+    client.join(60)
+    assert not client.is_alive()
+
+
 def test_the_watcher_turns_away_what_it_cannot_hold_and_lets_go_when_closed():
     looked = threading.Event()
 

@@ -5,14 +5,16 @@ import queue
 import time
 
 import pytest
+from redis import Redis as Client
 
 from alphacut import SolveError, engine
 from alphacut_store import Settings, Store
 from alphacut_worker import Broker, BrokerUnavailableError, keeper
-from alphacut_worker.broker import QUEUE, TASK
+from alphacut_worker.broker import ENDINGS, QUEUE, TASK
+from alphacut_worker.runner import Runner
 from alphacut_worker.sweeper import Sweeper
 from tests.support.stack_jobs import runner_without_broker, solve_all, submit
-from tests.support.stack_servers import wait_for
+from tests.support.stack_servers import Redis, wait_for
 
 
 @pytest.fixture
@@ -100,9 +102,42 @@ def test_after_an_absence_of_the_database_workers_get_time_to_renew(store, tmp_p
 
 def test_an_absent_broker_fails_a_ping_and_no_announcement(tmp_path):
     broker = Broker(Settings(broker_url=f"redis+socket://{tmp_path}/absent"))
+    broker.tell_ended()
     broker.announce(1)
     with pytest.raises(BrokerUnavailableError):
         broker.ping()
+
+
+def test_a_listener_hears_of_each_end_also_after_the_broker_has_restarted(store, monkeypatch):
+    monkeypatch.setattr("alphacut_worker.broker.PAUSE_SECONDS", 0.05)
+    server, heard = Redis(), queue.Queue()
+    settings = Settings(broker_url=server.new_database())
+    listener, client = Broker(settings), Client.from_url(settings.broker_url)
+    listener.listen(lambda: heard.put("ended"))
+    try:
+        for options in ({}, {"time_limit": 1e-9}):
+            wait_for(lambda: client.pubsub_numsub(ENDINGS)[0][1], "the subscription")
+            heard.get(timeout=60)  # ends may have gone unheard before it
+            job = submit(store, options=options)
+            Runner(store, Broker(settings), "worker").take_part()
+            heard.get(timeout=60)
+            assert store.jobs.get(job.id).ended
+            server.stop()
+            server.start()
+    finally:
+        listener.close()
+        server.stop()
+
+
+def test_an_account_without_channels_still_announces_parts():
+    server = Redis(("--save", "", "--user", "default", "on", "nopass", "~*", "resetchannels", "+@all"))
+    try:
+        broker = Broker(Settings(broker_url=server.new_database()))
+        broker.tell_ended()
+        broker.announce(1)
+        assert broker.length() == 1
+    finally:
+        server.stop()
 
 
 def test_workers_accept_json_only(service):

@@ -1,15 +1,18 @@
-"""The broker. Its messages only say that a part waits; the database says which, so none can be wrong."""
+"""The broker. Its messages only say that a part waits or a job has ended.
+
+The database says which, so none can be wrong.
+"""
 
 import logging
 import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from celery import Celery
 from kombu.exceptions import KombuError
-from redis.exceptions import RedisError
+from redis.exceptions import RedisError, ResponseError
 
 from alphacut import AlphacutError
 from alphacut_store import Settings, SettingsError
@@ -18,6 +21,7 @@ log = logging.getLogger(__name__)
 
 QUEUE = "alphacut"
 TASK = "alphacut.take_part"
+ENDINGS = "alphacut.ended"  # a channel for the API's processes
 # The longest that a frozen broker holds up a reply.
 TIMEOUT_SECONDS = 1.0
 # After a failure nothing is announced for this long, so that not every request waits for the timeout.
@@ -69,6 +73,7 @@ class Broker:
         self._lock = threading.Lock()
         self._producer: Any = None
         self._paused_until = 0.0
+        self._closed = threading.Event()
 
     def announce(self, parts: int) -> None:
         """Wakes a worker for each new part. It never raises: the sweeper makes up for lost messages."""
@@ -82,6 +87,32 @@ class Broker:
             self._paused_until = time.monotonic() + PAUSE_SECONDS
             log.warning("parts will be announced when the broker is back", extra={"reason": str(error)})
 
+    def tell_ended(self) -> None:
+        """Lets waiting clients hear at once. It never raises: without it they hear a moment later."""
+        if time.monotonic() >= self._paused_until:
+            try:
+                # An account may have no right to channels, which is no outage.
+                with self._connected() as producer, suppress(ResponseError):
+                    producer.channel.client.publish(ENDINGS, "")
+            except BrokerUnavailableError:
+                self._paused_until = time.monotonic() + PAUSE_SECONDS
+
+    def listen(self, on_ending: Callable[[], None]) -> None:
+        """Calls back from a thread of its own, for each `tell_ended` that it hears, until closed."""
+        threading.Thread(target=self._listen, args=(on_ending,), name="listener", daemon=True).start()
+
+    def _listen(self, on_ending: Callable[[], None]) -> None:
+        while not self._closed.is_set():
+            connection: Any = self.app.connection_for_read()
+            with suppress(KombuError, RedisError, OSError), connection.channel().client.pubsub() as endings:
+                endings.subscribe(ENDINGS)
+                while not self._closed.is_set():
+                    # The subscription's own reply counts too: ends may have gone unheard before it.
+                    if endings.get_message(timeout=PAUSE_SECONDS):
+                        on_ending()
+            connection.collect()
+            self._closed.wait(PAUSE_SECONDS)
+
     def length(self) -> int:
         """The messages that wait. Raises BrokerUnavailableError."""
         with self._connected() as producer:
@@ -94,6 +125,7 @@ class Broker:
         self.length()
 
     def close(self) -> None:
+        self._closed.set()
         with self._lock:
             self._disconnect()
 

@@ -68,6 +68,7 @@ class Runner:
             else:
                 failure = {"code": "solver", "message": str(error)}
             _patiently(hold, self._leases.fail, lease, failure)
+            self._broker.tell_ended()
             log.warning("job failed", extra={**_context(lease), "reason": failure["message"]})
         self._inputs.forget(lease.job_id)
         return None
@@ -93,6 +94,7 @@ class Runner:
         chunks = _patiently(hold, self._leases.chunks, hold.lease)
         merged = engine.merge(problem, options, chunks, check=hold.check)
         _patiently(hold, self._leases.succeed, hold.lease, merged.document, merged.records)
+        self._broker.tell_ended()
         log.info("job succeeded", extra={**_context(hold.lease), "parts": len(chunks)})
 
     def _idle_workers(self) -> int:
