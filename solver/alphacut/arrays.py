@@ -1,6 +1,7 @@
 """Array types, and the one binary format in which arrays are stored."""
 
 import json
+import math
 import struct
 from collections.abc import Mapping
 from typing import Any
@@ -46,6 +47,6 @@ def unpack(data: bytes) -> dict[str, Any]:
     fields: dict[str, Any] = header["values"]
     for key, (dtype, shape) in header["arrays"].items():
         offset += -offset % _ALIGNMENT
-        fields[key] = np.frombuffer(data, dtype, int(np.prod(shape)), offset).reshape(shape)
+        fields[key] = np.frombuffer(data, dtype, math.prod(shape), offset).reshape(shape)
         offset += fields[key].nbytes
     return fields

@@ -5,7 +5,7 @@ Importing this module does not load the compiled kernel; tracing, merging and re
 
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from alphacut import pacing
@@ -56,7 +56,8 @@ def _task(problem: Problem, options: Options) -> Task:
     """Kept on the problem, so that a worker sets up once for all slices of a job."""
     task: Task | None = vars(problem).get("_task")
     if task is None or task.options != options:
-        task = vars(problem)["_task"] = Task(problem, options)
+        # On a copy: a cycle would hold the arrays until a full collection, which may be many jobs away.
+        task = vars(problem)["_task"] = Task(replace(problem), options)
     return task
 
 

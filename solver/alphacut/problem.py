@@ -95,6 +95,8 @@ class Problem:
     @cached_property
     def _nonpositive(self) -> Flags:
         """The variables that are never positive: the ends of their coefficients change places."""
+        if not (self.variable_min[:, CORE_LOW] < 0).any() and not self.variable_min[:, LEFT].any():
+            return np.zeros(len(self.variable_min), bool)
         turns_negative = _level_past_zero(self.variable_min[:, CORE_LOW], self.variable_min[:, LEFT])
         turns_positive = _level_past_zero(-self.variable_max[:, CORE_HIGH], self.variable_max[:, RIGHT])
         return turns_negative < turns_positive

@@ -3,12 +3,14 @@
 import copy
 import subprocess
 import sys
+import weakref
 
 import pytest
 
 import alphacut
 from alphacut import engine
 from alphacut.arrays import pack, unpack
+from alphacut.results.document import collector_paused
 from alphacut.steps import CHANGES, COEFFICIENTS
 from alphacut.tracing import scaling
 from alphacut.tracing.scaling import unit_of
@@ -37,6 +39,15 @@ def test_a_cut_reads_one_window_of_each_curve():
     records, read = engine.merge(problem, options, chunks_of(problem, options, 100)).records, []
     engine.open_result(problem, options, lambda key: read.append(key) or records[key]).cut(0.5)
     assert sorted(read) == ["bases/far/2", "bases/near/2", "bases/threshold/2", "value"]
+
+
+def test_a_merged_job_frees_its_arrays_without_the_collector():
+    problem, options = prepared(transport(6, 9))
+    with collector_paused():
+        engine.merge(problem, options, chunks_of(problem, options, 1e-3))
+        arrays = [weakref.ref(problem.entries), weakref.ref(engine._task(problem, options).form.worst)]
+        del problem
+        assert [array() for array in arrays] == [None, None]
 
 
 def test_only_a_big_job_is_split_at_once():

@@ -11,6 +11,7 @@ import sys
 
 from alphacut_store import Settings, Store, configure_logging
 from alphacut_worker.broker import TASK, Broker
+from alphacut_worker.memory import tune_memory
 from alphacut_worker.warming import load_solver
 
 log = logging.getLogger(__name__)
@@ -46,5 +47,6 @@ def main() -> None:
         without_mingle=True,
         without_heartbeat=True,
     )
+    tune_memory()
     worker.start()
     sys.exit(worker.exitcode)

@@ -27,9 +27,9 @@ def cut_end(numbers: Floats, high: bool | Flags) -> Floats:
         return np.array(
             (numbers[:, CORE_HIGH], numbers[:, RIGHT]) if high else (numbers[:, CORE_LOW], -numbers[:, LEFT])
         )
-    ends = cut_end(numbers, False)
-    ends[:, high] = cut_end(numbers[high], True)
-    return ends
+    if high.all() or not high.any():
+        return cut_end(numbers, bool(high.all()))
+    return np.where(high, cut_end(numbers, True), cut_end(numbers, False))
 
 
 class Form:

@@ -51,7 +51,7 @@ def _fit_units_to_limits(units: Floats, matrix: AffineMatrix, limits: Floats) ->
     n = matrix.width
     tied = np.zeros(len(units), bool)
     tied[matrix.cols] = tied[n + matrix.rows] = True
-    units *= unit_of((limits / units)[:, tied])
+    units *= unit_of((limits / units).compress(tied, axis=1))
     reach = limits[:, :n].max(axis=0)
     narrow = np.flatnonzero((reach > 0) & (reach < SMALLEST_SHARE * units[:n]))
     units[narrow] = power_of_two(reach[narrow] / SMALLEST_SHARE)
@@ -103,9 +103,15 @@ def unit_of(sizes: Floats) -> float:
 
     In doubt it is the smaller: too small a unit makes the solver fail aloud, too large a one in silence.
     """
-    sizes = np.sort(sizes[(sizes > 0) & (sizes < np.inf)])
+    sizes = sizes[(sizes > 0) & (sizes < np.inf)]
     if not len(sizes):
         return 1.0
-    first = np.searchsorted(sizes, min(OUTLIER * sizes[len(sizes) // 2], SMALLEST_TYPED))
-    last = np.searchsorted(sizes, WIDEST_CLUSTER * sizes[first])
-    return float(power_of_two(min(sizes[(first + last) // 2], sizes[first] / SMALLEST_SHARE)))
+    if sizes.min() < SMALLEST_TYPED:
+        sizes = sizes[sizes >= min(OUTLIER * _upper_median(sizes), SMALLEST_TYPED)]
+    smallest = sizes.min()
+    typical = _upper_median(sizes[sizes < WIDEST_CLUSTER * smallest])
+    return float(power_of_two(min(typical, smallest / SMALLEST_SHARE)))
+
+
+def _upper_median(sizes: Floats) -> float:
+    return float(np.partition(sizes, len(sizes) // 2)[len(sizes) // 2])
