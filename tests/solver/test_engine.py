@@ -16,8 +16,8 @@ from alphacut.tracing import scaling
 from alphacut.tracing.scaling import unit_of
 from benchmarks.models import blend, transport
 from tests.support.holding import hold_cuts, hold_same, solve
-from tests.support.models import MAKO
-from tests.support.slices import chunks_of, prepared
+from tests.support.models import MAKO, random_problem
+from tests.support.slices import chunks_of, prepared, solved_from_nearby_bases
 
 
 @pytest.mark.parametrize(
@@ -32,6 +32,20 @@ def test_slices_that_hand_on_their_bases_give_the_undivided_result(document):
     assert opened.to_dict() == merged.document
     hold_same(solve(document), opened)
     hold_cuts(document, opened)
+
+
+@pytest.mark.parametrize("fuzzy_matrix", [False, True])
+@pytest.mark.parametrize("feasibility", ["possible", "necessary"])
+def test_parts_that_start_from_nearby_bases_give_the_undivided_result(fuzzy_matrix, feasibility):
+    for seed in range(40):
+        document = random_problem(seed, fuzzy_matrix)
+        result = solved_from_nearby_bases(document, (0.1, 0.25, 0.5, 0.83), feasibility=feasibility)
+        hold_same(solve(document, feasibility=feasibility), result)
+
+
+def test_nearby_bases_spare_the_cold_starts():
+    result = solved_from_nearby_bases(transport(12, 20), (0.1, 0.2, 0.6))
+    assert result.to_dict()["solver"]["cold_starts"] == 1
 
 
 def test_a_cut_reads_one_window_of_each_curve():
