@@ -20,6 +20,8 @@ FASTEST_GROWTH = 4
 SHARE_OF_THE_REST, SHORTEST_SHARE = 1 / 4, 1 / 5
 # A worker is brought in only if what it takes over lasts this many times its start.
 START_PAYBACK = 0.5
+# A start from nearby bases takes about this share of a cold one.
+NEARBY_SHARE = 1 / 3
 NARROWEST_WINDOW = 1e-5  # of the range; far wider than the slivers that tracing passes over
 FIRST_WINDOW = 2e-3  # at least, so that it reaches past the first probe
 
@@ -95,10 +97,11 @@ class Pace:
 
     def split(self, start: float, idle_workers: int) -> list[tuple[float, float]]:
         """The rest as parts that end together, when all but the first must find their bases."""
-        left, cold = self._seconds_left(start), max(self._cold_seconds, SHORTEST_SHARE * self._slice)
+        left = self._seconds_left(start)
+        starting = max(NEARBY_SHARE * self._cold_seconds, SHORTEST_SHARE * self._slice)
         for extra in range(idle_workers, 0, -1):
-            each = (left - cold) / (extra + 1)
-            if each >= START_PAYBACK * cold:
+            each = (left - starting) / (extra + 1)
+            if each >= START_PAYBACK * starting:
                 shares = self._share(self._end) - np.arange(extra, 0, -1) * each / self._seconds_per_share
                 return _spans(self._task, list(map(self._level, shares.tolist())), start, self._end)
         return [(start, self._end)]

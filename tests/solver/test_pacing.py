@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import pytest
 
-from alphacut.pacing import Pace
+from alphacut.pacing import NEARBY_SHARE, Pace
 from alphacut.task import Task
 from benchmarks.models import transport
 from tests.support.slices import prepared
@@ -41,10 +41,10 @@ def test_the_parts_of_a_split_end_together(idle):
     assert (spans[0][0], spans[-1][1]) == (0.01, 1)
     assert all(before[1] == after[0] for before, after in pairwise(spans))
     first, *others = (work(*span, 10) for span in spans)
-    assert others == pytest.approx([first - 0.4] * idle)
+    assert others == pytest.approx([first - 0.4 * NEARBY_SHARE] * idle)
 
 
-@pytest.mark.parametrize(("seconds", "cold_seconds", "idle"), [(10, 0.4, 0), (0.2, 0, 8), (10, 5, 8)])
+@pytest.mark.parametrize(("seconds", "cold_seconds", "idle"), [(10, 0.4, 0), (0.2, 0, 8), (10, 15, 8)])
 def test_no_split_without_a_worker_or_without_a_gain(seconds, cold_seconds, idle):
     assert pace_after(0.01, seconds, cold_seconds).split(0.01, idle) == [(0.01, 1)]
 
