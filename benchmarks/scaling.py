@@ -7,8 +7,10 @@ Peak memory is read from /proc, so it needs Linux.
 
 import argparse
 import json
+import multiprocessing
 import re
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
@@ -65,11 +67,31 @@ def time_crisp_solve(problem: alphacut.Problem) -> float:
     return seconds
 
 
-def time_library(document: dict[str, Any]) -> float:
+def time_library(document: dict[str, Any], before: Callable[[], object] = lambda: None) -> float:
     problem = alphacut.Problem.from_dict(document)
+    before()
     start = time.perf_counter()
     alphacut.solve(problem).to_dict()
     return time.perf_counter() - start
+
+
+def time_libraries_at_once(document: dict[str, Any]) -> list[float]:
+    """Two processes that share nothing: the machine allows two workers no greater gain than theirs."""
+    context = multiprocessing.get_context("spawn")
+    start, times = context.Barrier(2), context.SimpleQueue()
+    processes = [context.Process(target=_time_in_step, args=(document, start, times)) for _ in range(2)]
+    for process in processes:
+        process.start()
+    for process in processes:
+        process.join()
+    if any(process.exitcode for process in processes):
+        raise RuntimeError("A solve failed.")
+    return [times.get() for _ in processes]
+
+
+def _time_in_step(document: dict[str, Any], start: Any, times: Any) -> None:
+    time_library(SMALL)
+    times.put(time_library(document, start.wait))
 
 
 def time_cut(http: httpx.Client, job_id: str, alpha: float) -> float:
@@ -99,6 +121,7 @@ def measure_service(body: bytes, workers: int) -> Measured:
 
 def measure_round(document: dict[str, Any]) -> dict[str, float]:
     crisp, library = time_crisp_solve(alphacut.Problem.from_dict(document)), time_library(document)
+    at_once = time_libraries_at_once(document)
     one, two = (measure_service(json.dumps(document).encode(), workers) for workers in (1, 2))
     return {
         "one crisp solve, seconds": crisp,
@@ -107,6 +130,7 @@ def measure_round(document: dict[str, Any]) -> dict[str, float]:
         "two workers, seconds": two.job,
         "one worker / alphacut.solve": one.job / library,
         "one worker / two workers": one.job / two.job,
+        "gain of two solves at once": sum(library / seconds for seconds in at_once),
         "first cut / crisp solve": (one.first_cut + two.first_cut) / 2 / crisp,
         "later cut / crisp solve": (one.later_cut + two.later_cut) / 2 / crisp,
         "largest process, MB": max(one.peak_megabytes, two.peak_megabytes),

@@ -45,6 +45,10 @@ CANCEL_ERROR = 1e-12
 FIT_ERROR = 1e-9
 # `max_error` includes this share of the value for the eased sign tests: ten times EASE.
 ERROR_ALLOWANCE = 1e-8
+# A basis whose determinant goes with t² is singular to rounding error below this level.
+WIDEST_BRIDGE = 1e-5
+# A formula may bridge that range if it misses by this share, which keeps `max_error` under 1e-7 of the value.
+BRIDGE_ERROR = 4 * ERROR_ALLOWANCE
 
 # --- Ranges of t, relative to 1 + t
 # A step shorter than this is a degenerate pivot, not a piece.

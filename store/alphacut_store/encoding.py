@@ -9,7 +9,8 @@ import zstandard
 from isal import igzip
 
 # The version of what `results`, `records` and `problems` hold around the solver's own formats.
-FORMAT_VERSION = 1
+# From 2 on, a result's records may include an excerpt of its problem.
+FORMAT_VERSION = 2
 # The fastest level of both methods: the higher ones take several times as long to save a tenth.
 COMPRESSION_LEVEL = 1
 

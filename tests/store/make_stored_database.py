@@ -17,6 +17,8 @@ from tests.support.stack_jobs import runner_without_broker, solve_all, submit
 
 STORED = Path(__file__).with_name("stored")
 IDEMPOTENCY = Idempotency("first post", "its fingerprint")
+# So many variables stay out of its plans that it is stored with an excerpt.
+WIDE = {**MAKO, "objective": {**{f"idle{k}": -1 for k in range(1200)}, **MAKO["objective"]}}
 
 
 def fill(settings, folder):
@@ -26,6 +28,7 @@ def fill(settings, folder):
         submit(store, MAKO, labels={"case": "paper"}, idempotency=IDEMPOTENCY)
         submit(store, example("blend"), {"subintervals": 2}, labels={"case": "fuzzy matrix"})
         submit(store, {**example("product-mix"), "generator": "gaussian"}, labels={"case": "gaussian"})
+        submit(store, WIDE, labels={"case": "wide"})
         submit(store, MAKO, {"time_limit": 1e-9}, labels={"case": "failed"})
         store.jobs.cancel(submit(store, labels={"case": "cancelled"}).id)
         solve_all(store, folder)

@@ -9,6 +9,7 @@ from alphacut_store import Settings, Store
 from alphacut_store.database import SQLITE_FILE
 from alphacut_store.encoding import FORMAT_VERSION
 from tests.store.make_stored_database import IDEMPOTENCY, STORED
+from tests.support.holding import hold_cuts
 from tests.support.reference import solve_level
 from tests.support.stack_jobs import solve_all, submit
 
@@ -21,6 +22,7 @@ def test_a_stored_database_opens_whole(version, tmp_path):
     with Store(Settings(data_dir=tmp_path)) as store:
         store.migrate()
         jobs = {job.labels["case"]: job for job in store.jobs.page(limit=99).jobs}
+        wide = jobs.pop("wide") if version >= 2 else None
         assert {case: job.status for case, job in jobs.items()} == {
             "paper": "succeeded",
             "fuzzy matrix": "succeeded",
@@ -34,11 +36,16 @@ def test_a_stored_database_opens_whole(version, tmp_path):
         assert submit(store, idempotency=IDEMPOTENCY).id == jobs["paper"].id
         assert store.jobs.page(limit=9, labels=[("case", "paper")]).jobs == [jobs["paper"]]
         assert [(key.name, bool(key.revoked_at)) for key in store.keys.all()] == [("revoked", True)]
-        assert store.figures().jobs_ended == {"succeeded": 3, "failed": 1, "cancelled": 1}
+        assert store.figures().jobs_ended == {"succeeded": 4 if wide else 3, "failed": 1, "cancelled": 1}
 
         solve_all(store, tmp_path)
         for case in ("paper", "fuzzy matrix", "gaussian", "half done", "queued"):
             assert_result_is_right(store, jobs[case].id)
+        if wide:
+            assert_result_is_right(store, wide.id)
+            opened = store.results.open(wide.id)
+            assert len(opened._stored.for_plans.problem.variable_names) < 10
+            hold_cuts(store.jobs.problem(wide.id)[0].to_dict(), opened)
 
 
 def assert_result_is_right(store, job_id):

@@ -27,7 +27,7 @@ from alphacut.steps import (
     spans_of,
     values_at,
 )
-from alphacut.tolerances import EASE, ERROR_ALLOWANCE, PROBE_STEP, SLIVER, WIDEST_GAP
+from alphacut.tolerances import BRIDGE_ERROR, EASE, PROBE_STEP, SLIVER, WIDEST_BRIDGE, WIDEST_GAP
 from alphacut.tracing.levels import Level, solve_level
 from alphacut.tracing.program import Program
 from alphacut.tracing.track import Track
@@ -36,9 +36,6 @@ from alphacut.tracing.walker import Walker, over_range
 # An irrational share of a gap, so that a probe does not land on a breakpoint of round data.
 PROBE_SHARE = (3 - 5**0.5) / 2
 MOST_FAILED_PROBES = 200
-# A basis whose determinant goes with t² is singular to rounding error below the first of these.
-# The second keeps the bridged piece's `max_error` under 1e-7 of its value.
-WIDEST_BRIDGE, BRIDGE_ERROR = 1e-5, 4 * ERROR_ALLOWANCE
 ILL_CONDITIONED = (
     "The model is too ill-conditioned: look for rows that are nearly parallel, "
     "and for numbers of very different sizes in one row or column."
