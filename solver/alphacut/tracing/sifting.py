@@ -66,9 +66,8 @@ def _gains(
     )
     if program.row is not None:
         gain -= reduced[-1] * at(program.row[:, :n], t)
-    return np.where(basis[:n] == FREE, np.abs(gain), gain * basis[:n]) - np.where(
-        program.fixed[:n], np.inf, 0
-    )
+    gain = np.where(basis[:n] == FREE, np.abs(gain), gain * basis[:n])
+    return np.where(program.fixed[:n], -np.inf, gain)
 
 
 def sift(
