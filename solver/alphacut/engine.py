@@ -107,7 +107,7 @@ class Runner:
             yield Window(start, self.t, {name: track.stored() for name, track in tracks.items()})
 
     def rest(self, spans: list[tuple[float, float]]) -> list[Part]:
-        """The first goes on from the present bases, and the others look for theirs from them."""
+        """The first goes on from the present bases, and the others take those as nearby ones."""
         bases, pace = self.tracer.bases, self.pace.handed_on()
         nearby = {NEARBY + name: basis for name, basis in bases.items()}
         return [Part(*span, pack({**(nearby if k else bases), **pace})) for k, span in enumerate(spans)]

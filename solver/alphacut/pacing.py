@@ -22,8 +22,8 @@ SHARE_OF_THE_REST, SHORTEST_SHARE = 1 / 4, 1 / 5
 START_PAYBACK = 0.5
 # A start from nearby bases takes about this share of a cold one.
 NEARBY_SHARE = 1 / 3
-NARROWEST_WINDOW = 1e-5  # of the range; far wider than the slivers that tracing passes over
-FIRST_WINDOW = 2e-3  # at least, so that it reaches past the first probe
+NARROWEST_PART = 1e-5  # of the range; far wider than the slivers that tracing passes over
+NARROWEST_WINDOW = 2e-3  # of the range; it reaches past the first probe, and is worth its own set-up
 
 
 def estimated_seconds(task: Task) -> float:
@@ -36,8 +36,6 @@ def first_spans(task: Task, idle_workers: int) -> list[tuple[float, float]]:
     count = task.options.subintervals
     if count == "auto":
         count = max(min(idle_workers, int(estimated_seconds(task) / SECONDS_WORTH_A_WORKER)), 1)
-        if count == 1:
-            return [(0.0, task.t_max)]
         edges = task.t_max * np.linspace(0, 1, count + 1) ** CLUSTERING
     else:
         edges = task.problem.generator.levels(np.linspace(1, task.alpha_min, count + 1))
@@ -48,7 +46,7 @@ def _spans(task: Task, edges: list[float], start: float, end: float) -> list[tup
     """From `start` to `end`, cut at those edges that leave no span too narrow."""
     kept = [start]
     for edge in edges:
-        if min(edge - kept[-1], end - edge) > NARROWEST_WINDOW * min(task.t_max, 1):
+        if min(edge - kept[-1], end - edge) > NARROWEST_PART * min(task.t_max, 1):
             kept.append(edge)
     return list(pairwise([*kept, end]))
 
@@ -85,13 +83,12 @@ class Pace:
             closing = max(SHARE_OF_THE_REST * self._seconds_left(start), SHORTEST_SHARE * self._slice) / pace
             share = min(share, closing, FASTEST_GROWTH * self._last_share)
         width = self._level(self._share(start) + share) - start
-        # However slow, a window must be worth its own set-up.
-        width = max(width, self._task.t_max * FIRST_WINDOW)
+        width = max(width, self._task.t_max * NARROWEST_WINDOW)
         return self._end if start + 1.25 * width >= self._end else start + width
 
     def record(self, start: float, end: float, seconds: float, starting_seconds: float) -> None:
         """Takes note of a window, and of what it spent on its first bases besides."""
-        self._last_share = max(self._share(end) - self._share(start), NARROWEST_WINDOW)
+        self._last_share = max(self._share(end) - self._share(start), NARROWEST_PART)
         self._seconds_per_share = seconds / self._last_share
         self._cold_seconds = max(self._cold_seconds, starting_seconds)
 

@@ -11,7 +11,7 @@ from isal import igzip
 # The version of what `results`, `records` and `problems` hold around the solver's own formats.
 # From 2 on, a result's records may include an excerpt of its problem.
 FORMAT_VERSION = 2
-# The fastest level of both methods: the higher ones take several times as long to save a tenth.
+# A quick level of both methods: the higher ones take several times as long to save a tenth.
 COMPRESSION_LEVEL = 1
 
 
