@@ -1,4 +1,9 @@
-"""Array types, and the one binary format in which arrays are stored."""
+"""Array types, and the one binary format in which arrays are stored.
+
+A record is a prefix, a JSON header, and blocks of bytes in the header's order. From version 2 on,
+a long array whose rows are mostly alike is the usual row, the places of the others, and those
+others; and a long list of texts is one block, with a separator between them.
+"""
 
 import json
 import math
@@ -15,27 +20,65 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.signedinteger[Any]]
 Flags = NDArray[np.bool_]
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _PREFIX = struct.Struct("<4sIQ")  # mark, format version, length of the JSON header
 _MARK = b"ACUT"
 _ALIGNMENT = 8
+_PLACE = "<u4"
+_SEPARATOR = "\0"
+_ENCODING = "utf-8", "surrogatepass"
+LONG = 1000  # rows or texts; fewer are not worth a closer look
+# An array is stored by its unusual rows if they are at most one in this many.
+RARITY = 16
 
 
 def pack(fields: Mapping[str, Any]) -> bytes:
-    """Arrays and JSON values as bytes. Unlike npz, they open again without a copy."""
-    arrays = {key: np.asarray(v, order="C") for key, v in fields.items() if isinstance(v, np.ndarray)}
-    header = {
-        "values": {key: value for key, value in fields.items() if key not in arrays},
-        "arrays": {key: [array.dtype.str, array.shape] for key, array in arrays.items()},
-    }
+    """Arrays and JSON values as bytes. Unlike npz, plain arrays open again without a copy."""
+    header: dict[str, dict[str, Any]] = {"values": {}, "arrays": {}, "texts": {}}
+    arrays, texts = [], []
+    for key, value in fields.items():
+        if isinstance(value, np.ndarray):
+            header["arrays"][key] = [value.dtype.str, value.shape]
+            if (sparse := _by_unusual_rows(value)) is not None:
+                header["arrays"][key].append(len(sparse[1]))
+            arrays += [array.tobytes() for array in sparse or [value]]
+        elif (joined := _joined(value)) is not None:
+            header["texts"][key] = len(joined)
+            texts.append(joined)
+        else:
+            header["values"][key] = value
     text = json.dumps(header, separators=(",", ":")).encode()
-    blocks = [text, *(array.tobytes() for array in arrays.values())]
-    padded = [part for block in blocks for part in (block, bytes(-len(block) % _ALIGNMENT))]
+    padded = [part for block in (text, *arrays, *texts) for part in (block, bytes(-len(block) % _ALIGNMENT))]
     return b"".join([_PREFIX.pack(_MARK, FORMAT_VERSION, len(text)), *padded])
 
 
+def _by_unusual_rows(array: NDArray[Any]) -> list[NDArray[Any]] | None:
+    if not array.ndim or len(array) < LONG or not array.size:
+        return None
+    bits = array.view(f"u{array.itemsize}").reshape(len(array), -1)  # tells -0.0 from 0.0
+    # A first look at a few rows spares most arrays the comparison of all.
+    sample = [row.tobytes() for row in bits[:: len(bits) // 7]]
+    usual = max(sample, key=sample.count)
+    if sample.count(usual) <= len(sample) / 2:
+        return None
+    row = np.frombuffer(usual, bits.dtype)
+    unusual = np.zeros(len(bits), bool)
+    for column, wanted in zip(bits.T, row, strict=True):
+        unusual |= column != wanted
+    places = np.flatnonzero(unusual)
+    return [row, places.astype(_PLACE), array[places]] if RARITY * len(places) <= len(array) else None
+
+
+def _joined(value: Any) -> bytes | None:
+    """A long list of texts, unless one holds the separator."""
+    if not isinstance(value, list) or len(value) < LONG or set(map(type, value)) != {str}:
+        return None
+    joined = _SEPARATOR.join(value)
+    return joined.encode(*_ENCODING) if joined.count(_SEPARATOR) < len(value) else None
+
+
 def unpack(data: bytes) -> dict[str, Any]:
-    """The fields that `pack` was given. The arrays are read-only."""
+    """The fields that `pack` was given. The arrays are read-only, and equal rows may share their memory."""
     mark, version, length = _PREFIX.unpack_from(data)
     if mark != _MARK or version > FORMAT_VERSION:
         raise AlphacutError(
@@ -44,9 +87,25 @@ def unpack(data: bytes) -> dict[str, Any]:
         )
     offset = _PREFIX.size + length
     header = json.loads(data[_PREFIX.size : offset])
-    fields: dict[str, Any] = header["values"]
-    for key, (dtype, shape) in header["arrays"].items():
+
+    def next_block(dtype: str, *shape: int) -> NDArray[Any]:
+        nonlocal offset
         offset += -offset % _ALIGNMENT
-        fields[key] = np.frombuffer(data, dtype, math.prod(shape), offset).reshape(shape)
-        offset += fields[key].nbytes
+        block = np.frombuffer(data, dtype, math.prod(shape), offset).reshape(shape)
+        offset += block.nbytes
+        return block
+
+    fields: dict[str, Any] = header["values"]
+    for key, (dtype, shape, *unusual) in header["arrays"].items():
+        if not unusual:
+            fields[key] = next_block(dtype, *shape)
+            continue
+        array = np.broadcast_to(next_block(dtype, *shape[1:]), shape)
+        places, rows = next_block(_PLACE, *unusual), next_block(dtype, *unusual, *shape[1:])
+        if len(places):
+            array = array.copy()
+            array[places], array.flags.writeable = rows, False
+        fields[key] = array
+    for key, size in header.get("texts", {}).items():
+        fields[key] = str(next_block("u1", size).data, *_ENCODING).split(_SEPARATOR)
     return fields

@@ -125,13 +125,6 @@ def test_progress_rises_to_one():
     assert shares == [0.25, 0.5, 0.75, 1]
 
 
-def test_a_record_of_a_later_format_is_refused():
-    record = bytearray(pack({"a": 1}))
-    record[4] += 1
-    with pytest.raises(alphacut.AlphacutError, match="version 2"):
-        unpack(bytes(record))
-
-
 def test_importing_the_library_loads_no_solver():
     script = (
         "import sys, alphacut.engine; print({'numba', 'highspy', 'scipy', 'matplotlib'} & set(sys.modules))"

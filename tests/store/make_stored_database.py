@@ -12,13 +12,11 @@ from pathlib import Path
 from alphacut_store import Idempotency, Settings, Store
 from alphacut_store.encoding import FORMAT_VERSION
 from benchmarks.models import transport
-from tests.support.models import MAKO, example
+from tests.support.models import MAKO, WIDE, example
 from tests.support.stack_jobs import runner_without_broker, solve_all, submit
 
 STORED = Path(__file__).with_name("stored")
 IDEMPOTENCY = Idempotency("first post", "its fingerprint")
-# So many variables stay out of its plans that it is stored with an excerpt.
-WIDE = {**MAKO, "objective": {**{f"idle{k}": -1 for k in range(1200)}, **MAKO["objective"]}}
 
 
 def fill(settings, folder):

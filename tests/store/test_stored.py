@@ -5,11 +5,13 @@ import json
 
 import pytest
 
+from alphacut import Problem
 from alphacut_store import Settings, Store
 from alphacut_store.database import SQLITE_FILE
 from alphacut_store.encoding import FORMAT_VERSION
 from tests.store.make_stored_database import IDEMPOTENCY, STORED
 from tests.support.holding import hold_cuts
+from tests.support.models import WIDE
 from tests.support.reference import solve_level
 from tests.support.stack_jobs import solve_all, submit
 
@@ -45,7 +47,8 @@ def test_a_stored_database_opens_whole(version, tmp_path):
             assert_result_is_right(store, wide.id)
             opened = store.results.open(wide.id)
             assert len(opened._stored.for_plans.problem.variable_names) < 10
-            hold_cuts(store.jobs.problem(wide.id)[0].to_dict(), opened)
+            assert opened.problem.to_dict() == Problem.from_dict(WIDE).to_dict()
+            hold_cuts(WIDE, opened)
 
 
 def assert_result_is_right(store, job_id):

@@ -33,6 +33,8 @@ GENERATORS = (
     "hyperbolic",
     {"kind": "table", "points": [[0, 1.5], [0.3, 0.5], [0.8, 0.25], [1, 0]]},
 )
+# So many variables stay out of its plans that it is stored with an excerpt.
+WIDE = {**MAKO, "objective": {**{f"idle{k}": -1 for k in range(1200)}, **MAKO["objective"]}}
 
 
 def _estimate(rng, value, outward=0):
