@@ -1,5 +1,6 @@
 """How a range of t is cut into parts for workers, and a part into windows of bounded time."""
 
+import math
 from itertools import pairwise
 
 import numpy as np
@@ -76,12 +77,27 @@ class Pace:
     def _seconds_left(self, t: float) -> float:
         return self._seconds_per_share * (self._share(self._end) - self._share(t))
 
+    def _starting_seconds(self) -> float:
+        """What a worker that takes something over spends on its first bases."""
+        return max(NEARBY_SHARE * self._cold_seconds, SHORTEST_SHARE * self._slice)
+
+    def _seconds_to_next_offer(self, start: float) -> float:
+        """Infinite if too little would be left by then for anybody to take over."""
+        left = self._seconds_left(start)
+        seconds = max(SHARE_OF_THE_REST * left, SHORTEST_SHARE * self._slice)
+        return seconds if self._takers(left - seconds, 1) else math.inf
+
+    def _takers(self, left: float, idle_workers: int) -> int:
+        """How many workers would each take over enough to pay for their start."""
+        starting = self._starting_seconds()
+        shares = (left / starting - 1) / START_PAYBACK  # one of them stays with the present worker
+        return max(min(idle_workers, int(shares) - 1), 0)
+
     def window_end(self, start: float) -> float:
         pace = max(self._seconds_per_share, 1e-9)
         share = self._slice / pace
         if self._last_share:
-            closing = max(SHARE_OF_THE_REST * self._seconds_left(start), SHORTEST_SHARE * self._slice) / pace
-            share = min(share, closing, FASTEST_GROWTH * self._last_share)
+            share = min(share, self._seconds_to_next_offer(start) / pace, FASTEST_GROWTH * self._last_share)
         width = self._level(self._share(start) + share) - start
         width = max(width, self._task.t_max * NARROWEST_WINDOW)
         return self._end if start + 1.25 * width >= self._end else start + width
@@ -95,10 +111,8 @@ class Pace:
     def split(self, start: float, idle_workers: int) -> list[tuple[float, float]]:
         """The rest as parts that end together, when all but the first must find their bases."""
         left = self._seconds_left(start)
-        starting = max(NEARBY_SHARE * self._cold_seconds, SHORTEST_SHARE * self._slice)
-        for extra in range(idle_workers, 0, -1):
-            each = (left - starting) / (extra + 1)
-            if each >= START_PAYBACK * starting:
-                shares = self._share(self._end) - np.arange(extra, 0, -1) * each / self._seconds_per_share
-                return _spans(self._task, list(map(self._level, shares.tolist())), start, self._end)
-        return [(start, self._end)]
+        if not (takers := self._takers(left, idle_workers)):
+            return [(start, self._end)]
+        each = (left - self._starting_seconds()) / (takers + 1)
+        shares = self._share(self._end) - np.arange(takers, 0, -1) * each / self._seconds_per_share
+        return _spans(self._task, list(map(self._level, shares.tolist())), start, self._end)

@@ -23,15 +23,27 @@ def pace_after(level, seconds, cold_seconds):
     return pace
 
 
-def test_windows_fill_a_slice_and_shorten_toward_the_end():
-    pace, t, durations = pace_after(0.01, 10, 0), 0.01, []
+def windows_of(pace, t, seconds):
+    """Each one's duration, and whether an idle worker would be given something at its end."""
     while t < 1:
         start, t = t, pace.window_end(t)
-        durations.append(work(start, t, 10))
-        pace.record(start, t, durations[-1], 0)
+        pace.record(start, t, work(start, t, seconds), 0)
+        yield work(start, t, seconds), len(pace.split(t, 1)) > 1
+
+
+def test_windows_fill_a_slice_and_shorten_for_as_long_as_work_can_be_handed_over():
+    durations, offers = zip(*windows_of(pace_after(0.01, 10, 0), 0.01, 10), strict=True)
     assert durations[:10] == pytest.approx([SLICE] * 10)
-    assert max(durations[-3:]) < SLICE / 3
+    assert max(durations[-4:-1]) < SLICE / 3
+    assert durations[-1] < SLICE
+    assert all(offers[:-1])
     assert len(durations) < 25
+
+
+def test_windows_stay_full_where_a_start_is_too_dear_to_hand_anything_over():
+    durations, offers = zip(*windows_of(pace_after(0.01, 10, 15), 0.01, 10), strict=True)
+    assert durations[:-1] == pytest.approx([SLICE] * (len(durations) - 1))
+    assert not any(offers)
 
 
 @pytest.mark.parametrize("idle", [1, 3])
