@@ -24,9 +24,9 @@ from alphacut.kernel.layout import (
 from alphacut.steps import EXACT, INFEASIBLE, UNBOUNDED, values_at
 from alphacut.tolerances import ROW_EASE, TIE_SHIFT
 from alphacut.tracing.highs import run_highs
-from alphacut.tracing.program import Program
+from alphacut.tracing.program import Program, jitter
 from alphacut.tracing.sifting import is_wide, sift, sifted_start
-from alphacut.tracing.walker import Walker, at_level, jitter
+from alphacut.tracing.walker import Walker, at_level
 
 VERDICTS = {DONE: EXACT, NO_ENTERING: INFEASIBLE, NO_LEAVING: UNBOUNDED}
 PIVOTS_PER_LINE = 10  # several times what the method needs even from a poor basis

@@ -1,7 +1,7 @@
 """One parametric LP, in scaled units: maximise cost(t)·x over rows and bounds that are affine in t."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -19,6 +19,16 @@ def at(affine: Floats, t: float) -> Floats:
 def appended(affine: Floats, value: float) -> Floats:
     """An affine array with one more, constant, entry."""
     return np.concatenate((affine, [[value], [0.0]]), axis=1)
+
+
+@lru_cache(maxsize=8)
+def jitter(count: int) -> Floats:
+    """Two fixed rows of numbers between 1/2 and 1. Unequal eases and shifts leave no ties."""
+    return np.random.default_rng(0).uniform(0.5, 1, (2, count))
+
+
+def dual_ease_for(costs: Floats) -> Floats:
+    return EASE * jitter(len(costs))[1] * (1 + np.abs(costs))
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +68,12 @@ class Program:
     @cached_property
     def primal_ease(self) -> Floats:
         prices = np.abs((self.cost if self.row is None else self.row)[0])
-        return np.maximum(EASE * DEAR / np.maximum(prices, DEAR), np.finfo(float).eps)
+        ease = np.maximum(EASE * DEAR / np.maximum(prices, DEAR), np.finfo(float).eps)
+        return ease * jitter(len(ease))[0]
+
+    @cached_property
+    def dual_ease(self) -> Floats:
+        return dual_ease_for(self.cost[0])
 
     @cached_property
     def with_row_inside(self) -> AffineMatrix:
@@ -71,7 +86,7 @@ class Program:
     def with_floor(self, floor: Floats) -> "Program":
         """Shares what does not depend on the floor, which changes with each window."""
         changed = replace(self, floor=floor)
-        shared = ("fixed", "free", "primal_ease", *["with_row_inside"] * self.moving)
+        shared = ("fixed", "free", "primal_ease", "dual_ease", *["with_row_inside"] * self.moving)
         vars(changed).update({name: getattr(self, name) for name in shared})
         return changed
 
@@ -81,8 +96,9 @@ class Program:
 
     def only(self, kept: Flags) -> "Program":
         """Without some structural variables, which are taken to be zero."""
-        row = None if self.row is None else self.row.compress(kept, axis=1)
-        lower, upper, cost = (affine.compress(kept, axis=1) for affine in (self.lower, self.upper, self.cost))
+        places = np.flatnonzero(kept)
+        row = None if self.row is None else self.row.take(places, axis=1)
+        lower, upper, cost = (affine.take(places, axis=1) for affine in (self.lower, self.upper, self.cost))
         return replace(self, matrix=self.matrix.only(kept), lower=lower, upper=upper, cost=cost, row=row)
 
     def violations(self) -> "Program":

@@ -79,15 +79,17 @@ class AffineMatrix:
 
     def only(self, kept: Flags) -> "AffineMatrix":
         """With some of the columns."""
-        numbers, entries = np.cumsum(kept[: self.width]), np.flatnonzero(kept[self.cols])
-        rows, cols = self.rows[entries], numbers[self.cols[entries]] - 1
+        columns, entries = np.flatnonzero(kept[: self.width]), np.flatnonzero(kept.take(self.cols))
+        numbers = np.empty(self.width, np.intp)
+        numbers[columns] = np.arange(len(columns))
+        rows, cols = self.rows[entries], numbers[self.cols[entries]]
         return replace(
             self,
             rows=rows,
             cols=cols,
             base=self.base[entries],
             slope=self.slope[entries],
-            width=int(numbers[-1]),
+            width=len(columns),
         )
 
     def with_spare_column(self) -> "AffineMatrix":

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -12,8 +11,7 @@ from alphacut.kernel import layout
 from alphacut.kernel.layout import DONE, INACCURATE, NO_ROOM, PAUSED, STUCK, Data, Matrix, Motion, Statuses
 from alphacut.kernel.marching import inspect, march
 from alphacut.steps import CHANGES, CRISP_WIDTH, EXACT, MOVING_WIDTH, constant_step
-from alphacut.tolerances import EASE
-from alphacut.tracing.program import Program, at
+from alphacut.tracing.program import Program, at, dual_ease_for
 from alphacut.tracing.sparse import NO_MOTION
 
 NO_ROW, NO_FLOOR = np.empty((2, 0)), constant_step(0, 0, EXACT, CRISP_WIDTH)[:0]
@@ -63,16 +61,10 @@ class Setup(NamedTuple):
         return len(self.matrix.row_start) - 1
 
 
-@lru_cache(maxsize=8)
-def jitter(count: int) -> Floats:
-    """Two fixed rows of numbers between 1/2 and 1. Unequal eases and shifts leave no ties."""
-    return np.random.default_rng(0).uniform(0.5, 1, (2, count))
-
-
-def _data(program: Program, affine: Sequence[Floats], floor: Floats) -> Data:
+def _data(program: Program, affine: Sequence[Floats], floor: Floats, t: float = 0.0) -> Data:
     lower, upper, cost, row = map(np.ascontiguousarray, affine)  # another layout would compile anew
-    noise = jitter(len(program.fixed))
-    eases = program.primal_ease * noise[0], EASE * noise[1] * (1 + np.abs(cost[0]))
+    # Copies, since the kernel may widen them.
+    eases = program.primal_ease.copy(), dual_ease_for(cost[0]) if t else program.dual_ease.copy()
     return Data(lower, upper, cost, row, floor, program.fixed, program.free, *eases)
 
 
@@ -98,9 +90,9 @@ def at_level(program: Program, t: float) -> Setup:
     for constant, affine in zip(frozen, arrays, strict=True):
         constant[0] = at(affine, t) if t else affine[0]
     if program.row is None:
-        return Setup(program.matrix.at(t), NO_MOTION, _data(program, (*frozen, NO_ROW), NO_FLOOR))
+        return Setup(program.matrix.at(t), NO_MOTION, _data(program, (*frozen, NO_ROW), NO_FLOOR, t))
     floor = constant_step(0, 1, EXACT, CRISP_WIDTH, program.floor_at(t))
-    return Setup(program.matrix.at(t), NO_MOTION, _data(program, list(frozen), floor))
+    return Setup(program.matrix.at(t), NO_MOTION, _data(program, list(frozen), floor, t))
 
 
 @dataclass
