@@ -90,8 +90,8 @@ class Pace:
     def _takers(self, left: float, idle_workers: int) -> int:
         """How many workers would each take over enough to pay for their start."""
         starting = self._starting_seconds()
-        shares = (left / starting - 1) / START_PAYBACK  # one of them stays with the present worker
-        return max(min(idle_workers, int(shares) - 1), 0)
+        counts = range(idle_workers, 0, -1)
+        return next((k for k in counts if (left - starting) / (k + 1) >= START_PAYBACK * starting), 0)
 
     def window_end(self, start: float) -> float:
         pace = max(self._seconds_per_share, 1e-9)
