@@ -1,7 +1,5 @@
 """Plans that come from the excerpt of a wide problem are those of the whole problem."""
 
-import random
-
 import pytest
 
 import alphacut
@@ -10,7 +8,7 @@ from alphacut.arrays import pack, unpack
 from alphacut.results import excerpt
 from benchmarks.models import transport
 from tests.support.holding import hold_cuts, hold_plan_formulas
-from tests.support.models import random_problem
+from tests.support.models import random_problem, with_dear_variables
 from tests.support.slices import chunks_of, prepared
 
 
@@ -24,20 +22,6 @@ def opened_twice(document, **options):
         engine.open_result(problem, options, plain.__getitem__),
         loads,
     )
-
-
-def with_dear_variables(document, seed):
-    """Most of them stay out of every plan, at a bound of zero on either side."""
-    rng, loss = random.Random(seed), -1 if document["sense"] == "max" else 1
-    variables = list(document["variables"].items())
-    for k in range(40):
-        side = rng.choice([1, -1])
-        variables.append((f"dear{k}", {} if side > 0 else {"min": None, "max": 0}))
-        document["objective"][f"dear{k}"] = side * loss * rng.uniform(500, 900)
-        if document["constraints"]:
-            rng.choice(document["constraints"])["terms"][f"dear{k}"] = rng.choice([-1, 1, 2])
-    rng.shuffle(variables)
-    return {**document, "variables": dict(variables)}
 
 
 def answers(result):

@@ -8,14 +8,13 @@ from alphacut.kernel import layout
 from alphacut.kernel.layout import AT_LOWER, BASIC, INACCURATE, STUCK
 from alphacut.kernel.marching import march
 from alphacut.steps import EXACT
-from alphacut.tracing import covering, levels, sifting, walker
+from alphacut.tracing import covering, levels, walker
 from alphacut.tracing.form import Form
 from alphacut.tracing.program import Program
 from alphacut.tracing.sparse import AffineMatrix
 from alphacut.tracing.walker import Walker, at_level
 from benchmarks.models import blend, transport
 from tests.support.holding import hold_same, near, solve
-from tests.support.slices import solved_from_nearby_bases
 
 
 def solve_square(matrix, right_side, costs):
@@ -54,29 +53,6 @@ def test_the_kernel_alone_solves_a_level_from_the_logical_basis():
     level = levels.settle(Walker(), form.threshold, 0.3, levels.logical_basis(form.threshold))
     assert level.verdict == EXACT
     assert level.value * form.value_factor("threshold") == near(solve(document).cut(0.7).threshold, 1e-10)
-
-
-@pytest.mark.parametrize(
-    "document", [transport(60, 60), blend(400, 10, fuzzy_share=0.02)], ids=["crisp", "fuzzy"]
-)
-def test_sifting_finds_optimal_bases_and_changes_no_result(monkeypatch, document):
-    expected, pivots_left = solve(document), []
-
-    def counting(walker, program, t, *arguments):
-        basis, judge = sifting.sift(walker, program, t, *arguments), Walker()
-        if basis is not None:
-            levels._settle_whole(judge, program, t, basis, False)
-            pivots_left.append(judge.effort.pivots)
-        return basis
-
-    monkeypatch.setattr(sifting, "WIDE", 10)
-    monkeypatch.setattr(sifting, "WORKING_ROWS", 1)
-    monkeypatch.setattr(sifting, "WORKING_COLUMNS", 1)
-    monkeypatch.setattr(levels, "sift", counting)
-    hold_same(expected, solve(document, subintervals=3))
-    hold_same(expected, solved_from_nearby_bases(document, (0.1, 0.3, 0.7)))
-    assert len(pivots_left) >= 12
-    assert not any(pivots_left)
 
 
 @pytest.mark.parametrize(

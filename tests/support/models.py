@@ -124,3 +124,17 @@ def random_problem(seed, fuzzy_matrix=False, *, fuzzy_costs=None, fuzzy_limits=N
         "objective": {name: maybe(rng.randint(-3, 5), cost_share * one_sign[name]) for name in names},
         "constraints": [{"name": f"r{i}", **row} for i, row in enumerate(rows)],
     }
+
+
+def with_dear_variables(document, seed):
+    """Most of them stay out of every plan, at a bound of zero on either side."""
+    rng, loss = random.Random(seed), -1 if document["sense"] == "max" else 1
+    variables = list(document["variables"].items())
+    for k in range(40):
+        side = rng.choice([1, -1])
+        variables.append((f"dear{k}", {} if side > 0 else {"min": None, "max": 0}))
+        document["objective"][f"dear{k}"] = side * loss * rng.uniform(500, 900)
+        if document["constraints"]:
+            rng.choice(document["constraints"])["terms"][f"dear{k}"] = rng.choice([-1, 1, 2])
+    rng.shuffle(variables)
+    return {**document, "variables": dict(variables)}

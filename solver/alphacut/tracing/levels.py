@@ -37,7 +37,7 @@ class Level(NamedTuple):
 
     verdict: int | None
     basis: Statuses
-    value: float = np.nan
+    value: float = np.nan  # always known for an optimum at t = 0
 
 
 def logical_basis(program: Program) -> Statuses:
@@ -92,8 +92,11 @@ def settle(walker: Walker, program: Program, t: float, basis: Statuses, from_far
         level = _settle_whole(walker, narrow, t, start, start_is_far)
         return level.basis if level.verdict == EXACT else None
 
-    if is_wide(program) and (sifted := sift(walker, program, t, basis, from_far, optimal_basis)) is not None:
-        basis, from_far = sifted, False
+    if is_wide(program) and (sifted := sift(walker, program, t, basis, from_far, optimal_basis)):
+        # Above t = 0 the basis is only the start of a walk, whose first step tests every column.
+        if sifted.complete and t > 0:
+            return Level(EXACT, sifted.basis)
+        basis, from_far = sifted.basis, False
     return _settle_whole(walker, program, t, basis, from_far)
 
 

@@ -1,15 +1,17 @@
 """Good starting bases for an LP with very many columns, from LPs with few of them.
 
-A pivot among the promising columns costs a fraction of one among all. Nothing here proves
-anything: the whole LP is solved afterwards, from the basis that sifting has found.
+A pivot among the promising columns costs a fraction of one among all. No result rests on this
+alone: whatever starts from such a basis tests it again on all columns.
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from alphacut.arrays import Flags, Floats
-from alphacut.kernel.layout import AT_LOWER, AT_UPPER, BASIC, FREE, Statuses
+from alphacut.kernel.layout import AT_LOWER, AT_UPPER, BASIC, Statuses
+from alphacut.kernel.pricing import price_columns
 from alphacut.steps import EXACT
 from alphacut.tolerances import EASE
 from alphacut.tracing.highs import run_highs
@@ -22,6 +24,11 @@ WIDE, WORKING_COLUMNS, WORKING_ROWS, MOST_SIFTINGS = 40, 4, 300, 8
 
 # Gives an optimal basis or None, from a program, a basis, and whether that maximises the extra row.
 Solve = Callable[[Program, Statuses, bool], Statuses | None]
+
+
+class Sifted(NamedTuple):
+    basis: Statuses  # optimal on many columns
+    complete: bool  # and none of the others would gain
 
 
 def is_wide(program: Program) -> bool:
@@ -48,44 +55,37 @@ def sifted_start(walker: Walker, program: Program, t: float) -> Statuses | None:
     return basis
 
 
-def _gains(
-    walker: Walker, program: Program, narrow: Program, t: float, basis: Statuses, kept: Flags, of_row: bool
-) -> Floats | None:
-    """What each column would gain by a move, from the duals of the kept ones. `of_row`: in the extra row."""
-    setup, matrix, n = at_level(narrow, t), program.matrix, program.matrix.width
+def _duals(walker: Walker, narrow: Program, t: float, basis: Statuses, of_row: bool) -> Floats | None:
+    """Of the rows, then of the extra row. `of_row`: for its slack as the objective."""
+    setup = at_level(narrow, t)
     if of_row:
         setup.data.cost[0], setup.data.cost[0, -1] = 0.0, 1.0
-    solved = walker.solve_basis(setup, basis[kept])
-    if solved is None:
-        return None
-    # Those of the logical variables are the rows' duals, and the slack's gives the extra row's.
-    reduced = (solved[0].ratios[1, :-1] - setup.data.cost[0])[narrow.matrix.width :]
-    values = matrix.base + t * matrix.slope if program.moving else matrix.base
-    gain = (0.0 if of_row else at(program.cost[:, :n], t)) - np.bincount(
-        matrix.cols, values * reduced[matrix.rows], n
-    )
-    if program.row is not None:
-        gain -= reduced[-1] * at(program.row[:, :n], t)
-    gain = np.where(basis[:n] == FREE, np.abs(gain), gain * basis[:n])
-    return np.where(program.fixed[:n], -np.inf, gain)
+    solved = walker.solve_basis(setup, basis)
+    # They are the reduced costs of the logical variables and of the slack.
+    return None if solved is None else (solved[0].ratios[1, :-1] - setup.data.cost[0])[narrow.matrix.width :]
 
 
 def sift(
     walker: Walker, program: Program, t: float, basis: Statuses, from_far: bool, solve: Solve
-) -> Statuses | None:
-    """A basis that is optimal on many columns, most likely on all. None if no few columns have one."""
+) -> Sifted | None:
+    """None if no few columns have an optimum."""
     n, found = program.matrix.width, None
     kept = (basis == BASIC) | ((basis == AT_LOWER) & (at(program.lower, t) != 0))
     kept |= (basis == AT_UPPER) & (at(program.upper, t) != 0)
     kept[n:] = True
     narrow = program.only(kept)
+    matrix, cost = program.matrix.at(t), at(program.cost[:, :n], t)
+    row = None if program.row is None else at(program.row[:, :n], t)
     for _ in range(MOST_SIFTINGS):
-        gain = _gains(walker, program, narrow, t, basis, kept, from_far)
-        if gain is None:
+        duals = _duals(walker, narrow, t, basis[kept], from_far)
+        if duals is None:
             break
-        gain[kept[:n]] = -np.inf
-        if found is not None and not (gain > EASE).any():
-            break
+        gain = np.zeros(n) if row is None else -duals[-1] * row
+        if not from_far:
+            gain += cost
+        price_columns(matrix, duals, basis, kept | program.fixed, gain)
+        if found is not None and (gain <= EASE).all():
+            return Sifted(found, True)
         kept |= _promising(program, gain)
         if 2 * np.count_nonzero(kept) > len(kept):
             break
@@ -94,4 +94,6 @@ def sift(
         if solved is not None:
             found = basis = basis.copy()
             basis[kept], from_far = solved, False
-    return found
+        elif found is not None:
+            break  # more columns keep it feasible, so it is unbounded or in trouble
+    return None if found is None else Sifted(found, False)

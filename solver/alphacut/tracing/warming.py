@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 
 from alphacut.kernel.merging import group_steps
+from alphacut.kernel.pricing import price_columns
 from alphacut.steps import COEFFICIENTS
 from alphacut.tracing.levels import logical_basis
 from alphacut.tracing.program import Program
@@ -18,4 +19,5 @@ def load_kernel() -> None:
     program = Program(matrix, np.zeros((2, 2)), np.ones((2, 2)), np.zeros((2, 2)))
     walker, setup, basis = Walker(), over_range(program), logical_basis(program)
     walker.solve_basis(setup, basis)
+    price_columns(setup.matrix, np.zeros(1), basis, program.fixed, np.zeros(1))
     group_steps(walker.walk(setup, basis, 0.0, 1.0).steps, COEFFICIENTS, np.empty((3, 1), np.int64))
