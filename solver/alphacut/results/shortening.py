@@ -1,5 +1,7 @@
 """Shorter formulas: without common factors, and for long ones a short approximant."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
 
 import numpy as np
@@ -59,30 +61,50 @@ class Fits:
 def cancel_factors(step: Floats) -> None:
     """Replaces a moving step's formula by the shortest that is the same function, if there is one."""
     top, bottom = numerators(step), denominators(step)
-    length = step[TO] - step[FROM]
-    h = step[FROM] - step[ANCHOR] + length * chebyshev_nodes(CHECKS)[::8]
+    h = step[FROM] - step[ANCHOR] + (step[TO] - step[FROM]) * chebyshev_nodes(CHECKS)
     at_checks = np.vander(h, MOVING_WIDTH, increasing=True)
     weight, wanted = at_checks @ bottom, at_checks @ top
-    allowed = CANCELLED_MATCH * (np.abs(at_checks) @ np.abs(top) + np.abs(weight))
     if (np.abs(wanted) <= ROUNDING * np.abs(weight)).all():
         top[:], bottom[1:] = 0, 0
         return
+    top_terms, bottom_terms = np.abs((top, bottom)) @ np.abs(at_checks).T
+    for short, origin in _shorter_formulas(step):
+        above, below = short @ np.vander(h - origin, MOVING_WIDTH, increasing=True).T
+        if not (below > 0).all():
+            continue
+        values = above / below
+        # Far from the anchor the terms can be a million times their sum, so they count for rounding only.
+        rounding = ROUNDING * (top_terms + np.abs(values) * bottom_terms)
+        allowed = CANCELLED_MATCH * (np.abs(wanted) + np.abs(weight)) + rounding
+        if (np.abs(values * weight - wanted) <= allowed).all():
+            top[:], bottom[:] = short
+            step[ANCHOR] += origin
+            return
+
+
+def _shorter_formulas(step: Floats) -> Iterator[tuple[Floats, float]]:
+    """Candidates, each with the distance from the anchor at which its powers are centred."""
+    formula, powers = np.array((numerators(step), denominators(step))), _powers(NODES, True)
+
+    def fits_of(parts: Floats, unit: float) -> Fits:
+        top, bottom = stretched(parts, unit) @ powers.T
+        return Fits(top, bottom, powers, 3)
+
+    def candidate(fits: Fits, terms: int, unit: float) -> Floats:
+        short = np.array(fits.formula(terms))
+        short[np.abs(short) <= CANCEL_ERROR * np.abs(short).max(axis=1, keepdims=True)] = 0
+        return stretched(short, 1 / unit)
+
     # The identity holds far beyond the piece, and only there do short pieces show all their terms.
-    unit, powers = max(length, 1.0), _powers(NODES, True)
-    fits = Fits(powers @ stretched(top, unit), powers @ stretched(bottom, unit), powers, 3)
-    most = 2 * max(int(lengths(bottom)) - 1, int(lengths(top)) - 3) + 3
-    for terms in np.flatnonzero(fits.residuals[:most] <= CANCEL_ERROR)[:2] + 1:
-        try:
-            short = fits.formula(terms)
-        except np.linalg.LinAlgError:
-            return
-        for part in short:
-            part[np.abs(part) <= CANCEL_ERROR * np.abs(part).max()] = 0
-        new_top, new_bottom = (stretched(part, 1 / unit) for part in short)
-        below = at_checks @ new_bottom
-        if (below > 0).all() and (np.abs(at_checks @ new_top / below * weight - wanted) <= allowed).all():
-            top[:], bottom[:] = new_top, new_bottom
-            return
+    wide, near, start = max(step[TO] - step[FROM], 1.0), 1 + step[FROM], step[FROM] - step[ANCHOR]
+    fits = fits_of(formula, wide)
+    most = 2 * max(int(lengths(formula[1])) - 1, int(lengths(formula[0])) - 3) + 3
+    with suppress(np.linalg.LinAlgError):
+        for terms in np.flatnonzero(fits.residuals[:most] <= CANCEL_ERROR)[:2] + 1:
+            yield candidate(fits, terms, wide), 0.0
+            # A fit over a long piece is blind at its start, where the terms are smallest.
+            from_start = np.array([shifted(part, start) for part in formula])
+            yield candidate(fits_of(from_start, near), terms, near), start
 
 
 def cancel_linear_factors(steps: Floats) -> None:
