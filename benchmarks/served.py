@@ -19,7 +19,12 @@ import psutil
 
 START_SECONDS = 240  # the first start of an installation compiles the solver
 JSON = {"Content-Type": "application/json"}
-_ROLE_BY_WORD = {"alphacut_worker": "worker", "api_process": "api", "valkey-server": "broker"}
+_ROLE_BY_WORD = {
+    "alphacut_worker": "worker",
+    "api_process": "api",
+    "valkey-server": "broker",
+    "redis-server": "broker",
+}
 
 
 class Served:

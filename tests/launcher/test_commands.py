@@ -10,6 +10,7 @@ from pathlib import Path
 import httpx
 import pytest
 
+from alphacut_cli.launcher.broker_programs import SERVER_NAMES
 from alphacut_store import Settings, Store
 from tests.support.models import MAKO
 from tests.support.stack import ALPHACUT, START_SECONDS, environment
@@ -49,7 +50,7 @@ def test_serve_prints_its_url_and_leaves_nothing_behind(tmp_path, ending):
             job = f"/v1/jobs/{http.post('/v1/jobs', json=MAKO).json()['id']}?wait=10"
             wait_for(lambda: http.get(job).json()["status"] == "succeeded", "the job", START_SECONDS)
         processes = family(serve.pid)
-        broker_folder = Path(next(p for p in processes if p.name() == "valkey-server").cwd())
+        broker_folder = Path(next(p for p in processes if p.name() in SERVER_NAMES).cwd())
         os.killpg(serve.pid, ending)  # the whole group, as a terminal does
         assert serve.wait() == (0 if ending == signal.SIGINT else -signal.SIGKILL)
         wait_for(lambda: not any(map(is_alive, processes)), "every process to end")

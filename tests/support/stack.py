@@ -11,6 +11,7 @@ import httpx
 import psutil
 from sqlalchemy import select
 
+from alphacut_cli.launcher.broker_programs import SERVER_NAMES
 from alphacut_store import Settings, Store, tables
 from alphacut_worker.process import worker_name
 from tests.support.stack_servers import PATIENCE_SECONDS, family, free_port, is_alive, kill, wait_for
@@ -129,7 +130,9 @@ class Embedded(Stack):
         return self.processes_named("api_process")
 
     def broker_process(self):
-        return wait_for(lambda: self.processes_named("valkey-server"), "the broker")[0]
+        return wait_for(
+            lambda: [p for name in SERVER_NAMES for p in self.processes_named(name)], "the broker"
+        )[0]
 
     @property
     def broker_url(self):

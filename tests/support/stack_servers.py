@@ -59,7 +59,7 @@ def kill(processes):
     wait_for(lambda: not any(map(is_alive, processes)), "the killed processes to end")
 
 
-def _require(program, *folders):
+def require_program(program, *folders):
     found = shutil.which(program, path=os.pathsep.join([*folders, os.environ.get("PATH", "")]))
     if found is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{program} is not installed")
@@ -68,7 +68,9 @@ def _require(program, *folders):
 
 class Postgres:
     def __init__(self):
-        initdb = _require("initdb", *sorted(glob.glob("/usr/lib/postgresql/*/bin"), reverse=True)).resolve()
+        initdb = require_program(
+            "initdb", *sorted(glob.glob("/usr/lib/postgresql/*/bin"), reverse=True)
+        ).resolve()
         self._program, self._port = initdb.with_name("postgres"), free_port()
         # PostgreSQL refuses to run as root, and another user may not be able to enter pytest's folders.
         self._folder = tempfile.mkdtemp(prefix="alphacut-postgres-", dir="/tmp")
@@ -124,7 +126,7 @@ class Redis:
     """It keeps nothing on disk, so it always comes back empty."""
 
     def __init__(self, options=("--save", ""), password=None):
-        self._program, self._port = _require("redis-server"), free_port()
+        self._program, self._port = require_program("redis-server"), free_port()
         self._options, self._password, self._databases = options, password, iter(range(1, 100))
         self.address = f"127.0.0.1:{self._port}"
         self.start()

@@ -6,9 +6,11 @@ import sys
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from dataclasses import replace
+from pathlib import Path
 
 from alphacut import AlphacutError
 from alphacut_cli.launcher.address import free_address
+from alphacut_cli.launcher.broker_programs import broker_programs
 from alphacut_cli.launcher.embedded import Valkey, embedded_valkey, sole_use
 from alphacut_cli.launcher.supervisor import Role, Supervisor
 from alphacut_store import Settings, Store, StoreUnavailableError
@@ -69,13 +71,22 @@ def run_everything(
 
 
 def _add_broker(supervisor: Supervisor, valkey: Valkey) -> None:
-    broker = supervisor.add(Role("broker", valkey.command))
+    for program in broker_programs():
+        if _broker_starts(supervisor, valkey, program):
+            return
+        log.warning("this broker does not start", extra={"program": str(program)})
+    said = valkey.log_file.read_text().strip() if valkey.log_file.exists() else ""
+    raise AlphacutError(
+        f"The embedded broker did not start. Set ALPHACUT_BROKER_URL to a Redis server. {said}".strip()
+    )
+
+
+def _broker_starts(supervisor: Supervisor, valkey: Valkey, program: Path) -> bool:
+    broker = supervisor.add(Role("broker", valkey.command(program)))
     supervisor.run(until=lambda: broker.deaths > 0 or valkey.socket.exists())
     if broker.deaths:
-        said = valkey.log_file.read_text().strip() if valkey.log_file.exists() else ""
-        raise AlphacutError(
-            f"The embedded broker did not start. Set ALPHACUT_BROKER_URL to a Redis server. {said}".strip()
-        )
+        supervisor.remove(broker)
+    return not broker.deaths
 
 
 def _add_workers(stack: ExitStack, supervisor: Supervisor, store: Store, broker: Broker, count: int) -> None:

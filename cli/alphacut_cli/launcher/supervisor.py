@@ -62,6 +62,11 @@ class Supervisor:
         self._start(role)
         return role
 
+    def remove(self, role: Role) -> None:
+        self._roles.remove(role)
+        if role.child:
+            role.child.finish()
+
     def run(self, until: Callable[[], bool] = lambda: False) -> None:
         """Restarts whatever dies. Returns when `until` holds or a signal has come."""
         while not self.stopping and not until():
