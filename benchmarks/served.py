@@ -17,14 +17,11 @@ from typing import Any
 import httpx
 import psutil
 
+from alphacut_cli.launcher.broker_programs import SERVER_NAMES
+
 START_SECONDS = 240  # the first start of an installation compiles the solver
 JSON = {"Content-Type": "application/json"}
-_ROLE_BY_WORD = {
-    "alphacut_worker": "worker",
-    "api_process": "api",
-    "valkey-server": "broker",
-    "redis-server": "broker",
-}
+_ROLE_BY_WORD = {"alphacut_worker": "worker", "api_process": "api"} | dict.fromkeys(SERVER_NAMES, "broker")
 
 
 class Served:
