@@ -44,7 +44,7 @@ class Traced:
 
 @dataclass(frozen=True)
 class Merged:
-    document: dict[str, Any]
+    document: bytes  # JSON
     records: dict[str, bytes]
 
 
@@ -185,7 +185,7 @@ def merge(problem: Problem, options: Options, chunks: list[bytes], check: Check 
     result, records = finish(task, windows, effort, check)
     if excerpt := excerpt_record(task, (track for window in windows for track in window.tracks.values())):
         records["excerpt"], records["value"]["has_excerpt"] = excerpt, True
-    return Merged(result.to_dict(), {key: pack(record) for key, record in records.items()})
+    return Merged(result._to_json(), {key: pack(record) for key, record in records.items()})
 
 
 def open_result(

@@ -80,3 +80,8 @@ class Generator:
         if isinstance(spec, str):
             return cls(spec)
         return cls(spec["kind"], spec.get("p", 1.0), tuple((a, t) for a, t in spec.get("points", ())))
+
+
+def alphas_within(generator: Generator, t: Floats, alpha_min: float, t_max: float) -> Floats:
+    """The α of each level, with the lowest exactly as it was given."""
+    return np.where(t >= t_max, alpha_min, generator.alphas(t))

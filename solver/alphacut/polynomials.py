@@ -52,6 +52,14 @@ def padded(rows: list[list[float]]) -> Floats:
     return np.array([[*row, *[0.0] * (width - len(row))] for row in rows], float).reshape(-1, width)
 
 
+def terms_of(coefficients: Floats) -> list[float]:
+    """One polynomial without its highest zeros."""
+    terms = coefficients.tolist()
+    while len(terms) > 1 and not terms[-1]:
+        terms.pop()
+    return terms
+
+
 def slope_numerators(top: Floats, bottom: Floats) -> Floats:
     """top'·bottom - top·bottom', which has the sign of the quotient's derivative."""
     total = np.zeros((len(top), top.shape[1] + bottom.shape[1]))

@@ -5,9 +5,9 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from alphacut.arrays import Floats
+from alphacut.generators import alphas_within
 from alphacut.options import Options
 from alphacut.problem import Problem
-from alphacut.results.document import alphas_within
 
 if TYPE_CHECKING:
     from alphacut.tracing.form import Form

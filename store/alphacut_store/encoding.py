@@ -2,9 +2,7 @@
 
 import hashlib
 import json
-from typing import Any
 
-import orjson
 import zstandard
 from isal import igzip
 
@@ -25,11 +23,9 @@ def decompress(data: bytes) -> bytes:
     return zstandard.ZstdDecompressor().decompress(data)
 
 
-def gzip_json(document: dict[str, Any]) -> bytes:
+def gzip_json(document: bytes) -> bytes:
     """Gzip, because HTTP clients take these bytes as they are stored. ISA-L is thrice as fast as zlib."""
-    return igzip.compress(
-        orjson.dumps(document, option=orjson.OPT_SERIALIZE_NUMPY), COMPRESSION_LEVEL, mtime=0
-    )
+    return igzip.compress(document, COMPRESSION_LEVEL, mtime=0)
 
 
 def digest(*texts: str) -> str:

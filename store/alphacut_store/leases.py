@@ -190,8 +190,8 @@ class Leases:
             raise LeaseLostError  # they go when the job ends
         return [decompress(data) for data in stored]
 
-    def succeed(self, lease: Lease, document: dict[str, Any], records: dict[str, bytes]) -> None:
-        """Commits the result and the job's success together."""
+    def succeed(self, lease: Lease, document: bytes, records: dict[str, bytes]) -> None:
+        """Commits the result, which is JSON, and the job's success together."""
         job, gzipped = {"job_id": lease.job_id}, gzip_json(document)
         etag = hashlib.sha256(gzipped).hexdigest()
         rows = [{**job, "key": key, "data": compress(data)} for key, data in records.items()]

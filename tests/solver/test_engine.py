@@ -1,6 +1,7 @@
 """Parts, slices, the merge, and the check that a result must pass."""
 
 import copy
+import json
 import subprocess
 import sys
 import weakref
@@ -10,7 +11,7 @@ import pytest
 import alphacut
 from alphacut import engine
 from alphacut.arrays import pack, unpack
-from alphacut.results.document import collector_paused
+from alphacut.collector import collector_paused
 from alphacut.steps import CHANGES, COEFFICIENTS
 from alphacut.tracing import scaling
 from alphacut.tracing.scaling import unit_of
@@ -29,7 +30,7 @@ def test_slices_that_hand_on_their_bases_give_the_undivided_result(document):
     assert len(chunks) > 10
     merged = engine.merge(problem, options, chunks)
     opened = engine.open_result(problem, options, merged.records.__getitem__)
-    assert opened.to_dict() == merged.document
+    assert opened.to_dict() == json.loads(merged.document)
     hold_same(solve(document), opened)
     hold_cuts(document, opened)
 
@@ -106,7 +107,7 @@ def test_parts_that_were_scaled_differently_still_merge(monkeypatch):
     monkeypatch.setattr(scaling, "unit_of", lambda sizes: 4 * unit_of(sizes))
     problem, options = prepared(document, subintervals=2)
     merged = engine.merge(problem, options, [before[0], chunks_of(problem, options, 100)[1]])
-    hold_same(solve(document), alphacut.Result.from_dict(merged.document))
+    hold_same(solve(document), alphacut.Result.from_dict(json.loads(merged.document)))
 
 
 def test_accuracy_holds_measured_residuals():

@@ -112,7 +112,7 @@ def test_cancel_ends_a_job_once_and_leaves_nothing_to_claim(store):
 
 def test_cancel_keeps_a_result_and_delete_removes_every_row(store):
     job = submit(store, labels={"a": "b"})
-    store.leases.succeed(finish(store, store.leases.claim("w")), {"height": 1}, {"plans": b"x"})
+    store.leases.succeed(finish(store, store.leases.claim("w")), b'{"height": 1}', {"plans": b"x"})
     assert store.jobs.cancel(job.id).status == "succeeded"
     store.jobs.delete(job.id)
     assert rows_of_jobs(store) == {}

@@ -41,7 +41,7 @@ def test_a_slice_commits_its_share_and_hands_on_its_state(store):
     assert store.leases.chunks(merge) == [b"pieces"] * 3
     assert store.jobs.get(job.id).progress < 1
 
-    store.leases.succeed(merge, {"height": 1}, {})
+    store.leases.succeed(merge, b'{"height": 1}', {})
     assert json.loads(gzip.decompress(store.results.document(job.id).gzipped)) == {"height": 1}
     assert store.jobs.get(job.id).progress == 1
     assert "part_data" not in rows_of_jobs(store)
@@ -66,7 +66,7 @@ def test_an_earlier_attempt_can_change_nothing(store, open_store):
         store.leases.require,
         store.leases.renew,
         partial(finish, store),
-        lambda lease: store.leases.succeed(lease, {}, {}),
+        lambda lease: store.leases.succeed(lease, b"{}", {}),
         lambda lease: store.leases.fail(lease, {"code": "solver", "message": "late"}),
     ):
         with pytest.raises(LeaseLostError):
@@ -144,7 +144,7 @@ def test_idle_workers_are_the_live_ones_without_a_part_to_take(store, open_store
 
 def test_figures_are_the_same_from_every_process(store, open_store):
     submit(store)
-    store.leases.succeed(finish(store, store.leases.claim("w")), {}, {})
+    store.leases.succeed(finish(store, store.leases.claim("w")), b"{}", {})
     submit(store, options={"subintervals": 3})
     store.leases.claim("w")
     time.sleep(0.02)

@@ -4,7 +4,6 @@ import math
 from typing import TYPE_CHECKING
 
 from alphacut.display.numbers import number, numbers
-from alphacut.results.records import Piece
 
 if TYPE_CHECKING:
     from alphacut.results import Result
@@ -26,14 +25,10 @@ def headline(result: "Result") -> str:
     return " ".join(filter(None, sentences))
 
 
-def _piece(result: "Result", curve: str, index: int) -> Piece:
-    return Piece.from_dict(result.to_dict()["curves"][curve][index])
-
-
 def _value(result: "Result", reasons: dict[str, str]) -> str:
     assert result.support is not None
-    tops = [_piece(result, curve, 0) for curve in ("lower", "upper")]
-    core_low, core_high, low, high = numbers(*(piece(piece.t[0]) for piece in tops), *result.support)
+    curves = [result._value.curves[name] for name in ("lower", "upper")]
+    core_low, core_high, low, high = numbers(*(curve.value(0, 0.0) for curve in curves), *result.support)
     core, support = _between(core_low, core_high), _between(low, high)
     first = result.regions[0].status
     if first != "optimal":
@@ -62,13 +57,14 @@ def _between(low: str, high: str) -> str:
 
 
 def _guarantee(result: "Result") -> str:
-    last = _piece(result, "threshold", -1)
-    value = last(last.t[1])
+    threshold = result._value.curves["threshold"]
+    t = float(threshold.end[-1])
+    value = threshold.value(-1, t)
     if not math.isfinite(value):
         return "Its plans are robust: they stay feasible for all data in the cut."
     ranked = " at the ranked costs" if result.options.ranking is not None else ""
     return (
-        f"A robust plan, feasible for all data down to α = {number(last.alpha[1])}, "
+        f"A robust plan, feasible for all data down to α = {number(result._alpha(t))}, "
         f"guarantees {'at least' if result.sense == 'max' else 'at most'} {number(value)}{ranked}."
     )
 
@@ -88,9 +84,7 @@ def _lower_down(result: "Result", reasons: dict[str, str]) -> str:
 
 
 def _finite_range(result: "Result") -> str:
-    membership = result.to_dict()["membership"]
-    ends = [
-        (membership[side]["value"][side], membership[side]["alpha"][side]) for side in (0, -1) if membership
-    ]
-    endless = max((alpha for value, alpha in ends if math.isinf(float(value))), default=result.height)
+    first, last = result._bands[0], result._bands[-1]
+    ends = (first.low, first.t_low), (last.high, last.t_high)
+    endless = max((result._alpha(t) for value, t in ends if math.isinf(value)), default=result.height)
     return f"Above α = {number(endless)}, the range is finite." if endless < result.height else ""

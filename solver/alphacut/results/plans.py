@@ -6,11 +6,10 @@ import numpy as np
 from numpy.polynomial import polynomial
 
 from alphacut.arrays import Flags, Floats, Ints
-from alphacut.polynomials import horner, lengths, padded, sizes, stretched, trimmed
+from alphacut.polynomials import horner, lengths, padded, sizes, stretched, terms_of, trimmed
 from alphacut.problem import Problem
 from alphacut.results.bases import Bases, Formulas
 from alphacut.results.building import from_start
-from alphacut.results.document import ragged
 from alphacut.results.shortening import drop_false_poles
 from alphacut.results.text import Writer
 from alphacut.steps import APPROXIMATE, KIND
@@ -111,13 +110,11 @@ class PlanWriter:
         top = (
             np.where(terms <= 10 * ROUNDING * (1 + terms[:, :1]), 0.0, top)[:-1] * form.units[variables, None]
         )
-        denominator, alphas = ragged(below[:1])[0], self.alphas[k].tolist()
-        numerators = ragged(top)
+        denominator, alphas = terms_of(below[0]), self.alphas[k].tolist()
+        numerators = list(map(terms_of, top))
         short = [_reduced(numerator, denominator) for numerator in numerators]
         tops, bottoms = [formula[0] for formula in short], [formula[1] for formula in short]
-        starts = [start] * len(short)
-        wholes = self.writer.wholes(tops, bottoms, starts, [True] * len(short))
-        texts = self.writer.formulas(padded(tops), padded(bottoms), starts, [alphas] * len(short), wholes)
+        texts = self.writer.texts(padded(tops), padded(bottoms), [start, end], alphas)
         described = {
             self.problem.variable_names[j]: {"numerator": numerator, "text": text}
             for j, numerator, text in zip(variables.tolist(), numerators, texts, strict=True)

@@ -1,7 +1,7 @@
 """The result of a solve."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from numbers import Integral, Real
 from os import PathLike
@@ -9,13 +9,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
+import orjson
 
+from alphacut.collector import collector_paused
+from alphacut.display.headline import headline
 from alphacut.errors import AlphacutError, ProblemError
-from alphacut.generators import Generator
+from alphacut.generators import Generator, alphas_within
 from alphacut.options import Options
 from alphacut.problem import Problem
 from alphacut.results.curve import Curve
-from alphacut.results.document import Describer, collector_paused
 from alphacut.results.membership import Band, find_bands, lowest_level
 from alphacut.results.records import CURVES, Cut, Piece, PlanPage, Region, to_json
 from alphacut.results.value import FuzzyValue
@@ -25,6 +27,7 @@ if TYPE_CHECKING:
 
     from alphacut.analysis.records import Assessment, Decision, Drivers
     from alphacut.results.bases import LevelSolution
+    from alphacut.results.document import Describer
     from alphacut.results.stored import Stored
 
 DOCUMENT_VERSION = 1
@@ -102,12 +105,18 @@ class Result:
 
     @cached_property
     def curves(self) -> dict[str, list[Piece]]:
-        described = self._document["curves"] if "_document" in vars(self) else self._describer.pieces
+        described = self._document["curves"] if "_document" in vars(self) else self._pieces(orjson.loads)
         return {name: [Piece.from_dict(piece) for piece in described[name]] for name in CURVES}
 
     @cached_property
-    def _describer(self) -> Describer:
+    def _describer(self) -> "Describer":
+        from alphacut.results.document import Describer
+
         return Describer(self._value, self.generator, self.alpha_min)
+
+    def _pieces(self, read: Callable[[bytes], Any]) -> dict[str, Any]:
+        described = {curve: read(self._describer.pieces(curve)) for curve in set(self._value.curves.values())}
+        return {name: described[self._value.curves[name]] for name in CURVES}
 
     @cached_property
     def _bands(self) -> list[Band]:
@@ -116,8 +125,15 @@ class Result:
     @cached_property
     def _document(self) -> dict[str, Any]:
         with collector_paused():
-            describer, figures = self._describer, self._stored.record("value")
-            membership = describer.membership(self._bands)
+            return self._describe(orjson.loads)
+
+    def _to_json(self) -> bytes:
+        with collector_paused():
+            return orjson.dumps(self._describe(orjson.Fragment), option=orjson.OPT_SERIALIZE_NUMPY)
+
+    def _describe(self, read: Callable[[bytes], Any]) -> dict[str, Any]:
+        """The document, with its long lists as what `read` makes of their JSON."""
+        describer, figures = self._describer, self._stored.record("value")
         return {
             "format_version": DOCUMENT_VERSION,
             "name": self._stored.for_plans.problem.name,
@@ -128,20 +144,18 @@ class Result:
             "height": self.height,
             "support": self.support and [to_json(end) for end in self.support],
             "regions": [{"t": list(r.t), "alpha": list(r.alpha), "status": r.status} for r in self.regions],
-            "curves": describer.pieces,
-            "membership": membership,
+            "curves": self._pieces(read),
+            "membership": read(describer.membership(self._bands)),
             "samples": describer.samples(self.options.samples),
             "accuracy": figures["accuracy"],
             "solver": figures["solver"],
             **figures.get("annotations", {}),
+            "summary": headline(self),
         }
 
     def to_dict(self) -> dict[str, Any]:
         """The result as strict JSON. Its lists are shared between calls: copy them before a change."""
-        from alphacut.display.headline import headline
-
         if "summary" not in self._document:
-            self._document["summary"] = ""
             self._document["summary"] = headline(self)
         return dict(self._document)
 
@@ -150,6 +164,9 @@ class Result:
             remedy = f"Give a level from {self.alpha_min:g} to 1."
             raise ProblemError("alpha", f"The level {alpha:g} is outside the range that was solved.", remedy)
         return min(self.generator.level(alpha), self._value.regions[-1].t[1])
+
+    def _alpha(self, t: float) -> float:
+        return float(alphas_within(self.generator, np.array([t]), self.alpha_min, self.regions[-1].t[1])[0])
 
     def membership(self, value: float) -> float:
         """How possible it is that the optimum has this value."""

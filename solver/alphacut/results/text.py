@@ -4,17 +4,22 @@ Decimal formulas are written in the distance from the piece's start. Multiplied 
 would cancel, and twelve digits would not be enough.
 """
 
-from collections.abc import Callable
 from functools import lru_cache
 from itertools import pairwise, repeat
-from operator import itemgetter
-from typing import Any
 
 import numpy as np
 
 from alphacut.arrays import Floats
 from alphacut.generators import Generator
+from alphacut.polynomials import terms_of
 from alphacut.results.fractions import Whole, as_whole, power_text, whole_inverse, whole_text
+from alphacut.results.stencils import filled, patterns_of, signs_of, size_slot
+
+# A formula's row of numbers: its piece's two levels, their α, the numerator, and the denominator.
+START, END, FIRST_ALPHA, LAST_ALPHA, NUMERATOR = range(5)
+# An inverse's row: three terms of each, the piece's start as t or α, its slope there, and whether it rises.
+N0, N1, N2, Q0, Q1, Q2, ORIGIN, SLOPE, RISES = range(9)
+STENCILS_KEPT = 1024  # few patterns of signs occur
 
 LEVEL_TEXTS = {
     "gaussian": "sqrt(-2*log(alpha))",
@@ -32,34 +37,56 @@ def _spaced(text: str) -> str:
     return text.replace(" +", " + ").replace(" -", " - ")
 
 
-def _polynomial_template(signs: list[int], first: int) -> tuple[str, list[int]]:
-    """For coefficients of these signs, whose sizes are in a row from place `first`. The row ends in h."""
-    text, places = "", []
-    for power, sign in enumerate(signs):
-        if sign:
+def _polynomial(signs: list[int], columns: range, distance: str) -> str:
+    text = ""
+    for power, column in enumerate(columns):
+        if sign := signs[column]:
             text += f" {'+' if sign > 0 else '-'} " if text else "-" * (sign < 0)
-            text += f"%.12g*{power_text('%s', power)}" if power else "%.12g"
-            places += [first + power, -1] if power else [first]
-    return text or "0", places
+            text += size_slot(column, 12) + (f"*{power_text(distance, power)}" if power else "")
+    return text or "0"
 
 
-@lru_cache(maxsize=1024)
-def _template(pattern: bytes, top_width: int) -> tuple[str, Callable[[Any], Any]]:
-    """A formula's format, and what picks its arguments from a row. Few patterns of signs occur."""
-    signs = np.frombuffer(pattern, np.int8).tolist()
-    text, places = _polynomial_template(signs[:top_width], 0)
-    if any(signs[top_width + 1 :]):
-        bottom, more = _polynomial_template(signs[top_width:], top_width)
-        text, places = f"({text})/({bottom})", places + more
-    return text, itemgetter(*places) if places else itemgetter(slice(0))
+@lru_cache(STENCILS_KEPT)
+def _decimal_formula(pattern: bytes, denominator: int, level: str | None) -> str:
+    """`level` is t in terms of α, unless that is 1 - α."""
+    signs = signs_of(pattern)
+    if level is None:
+        distance = f"({size_slot(FIRST_ALPHA, 15)} - alpha)"
+    else:
+        distance = f"({level} - {size_slot(START, 15)})" if signs[START] else level
+    top = _polynomial(signs, range(NUMERATOR, denominator), distance)
+    if not any(signs[denominator + 1 :]):
+        return top
+    return f"({top})/({_polynomial(signs, range(denominator, len(signs)), distance)})"
 
 
-def _decimal_formulas(top: Floats, bottom: Floats, distances: list[str]) -> list[str]:
-    both = np.concatenate((top, bottom), axis=1)
-    patterns = np.sign(both).astype(np.int8, "C").view(f"V{both.shape[1]}").ravel().tolist()
-    templates = map(_template, patterns, repeat(top.shape[1]))
-    rows = zip(*np.abs(both).T.tolist(), distances, strict=True)
-    return [template % pick(row) for (template, pick), row in zip(templates, rows, strict=True)]
+@lru_cache(STENCILS_KEPT)
+def _decimal_inverse(pattern: bytes, linear: bool) -> str:
+    """The α, or else the t, at the h that solves a h² + b h = c, where a, b and c are linear in v."""
+    signs = signs_of(pattern)
+
+    def number(column: int, digits: int) -> str:
+        return "-" * (signs[column] < 0) + size_slot(column, digits)
+
+    def minus(column: int, digits: int) -> str:
+        return ("+" if signs[column] < 0 else "-") + size_slot(column, digits)
+
+    def factor(n: int, q: int) -> str:
+        if signs[q]:
+            return f"({number(n, 14)} {minus(q, 14)}*v)"
+        return f"({number(n, 12)})" if signs[n] < 0 else number(n, 12)
+
+    a, b, rising = factor(N2, Q2), factor(N1, Q1), signs[RISES] > 0
+    c = f"(v {minus(N0, 15)})" if signs[Q0] else f"({minus(N0, 15).removeprefix('+')})"
+    root = f"{'+' if rising else '-'}sqrt({b}**2 +4*{a}*{c})"
+    if not (signs[N2] or signs[Q2]):
+        distance = f"{c}/{b}"
+    # Of the two forms of the root, the one whose terms do not cancel at the piece's start.
+    elif signs[Q0] and signs[SLOPE] == (1 if rising else -1):
+        distance = f"2*{c}/({b} {root})"
+    else:
+        distance = f"(-{b} {root})/(2*{a})"
+    return f"{number(ORIGIN, 15)} {'-' if linear else '+'} {_spaced(distance)}"
 
 
 def _broken_line(points: list[tuple[float, float]], low: float, high: float, variable: str) -> str:
@@ -79,7 +106,7 @@ def _broken_line(points: list[tuple[float, float]], low: float, high: float, var
 
 
 class Writer:
-    """Writes the formulas of one generator."""
+    """Writes the formulas of one generator, as stencils."""
 
     def __init__(self, generator: Generator) -> None:
         self.generator = generator
@@ -100,74 +127,47 @@ class Writer:
             )
         return ALPHA_TEXTS.get(generator.kind, f"1 - ({{}})**(1/{generator.p:.15g})").format(level)
 
-    def wholes(
-        self, tops: list[list[float]], bottoms: list[list[float]], starts: list[float], exact: list[bool]
-    ) -> list[Whole | None]:
+    def wholes(self, top: Floats, bottom: Floats, starts: Floats, errors: Floats) -> dict[int, Whole]:
         """The formulas with whole coefficients, in α for the linear generator and otherwise in t."""
-        found: list[Whole | None] = [None] * len(tops)
-        patience = FRACTION_PATIENCE
-        for k, (top, bottom, start) in enumerate(zip(tops, bottoms, starts, strict=True)):
-            if exact[k]:
-                found[k] = as_whole(top, bottom, *((1 - start, -1) if self.linear else (-start, 1)))
-            patience += 1 if found[k] else -1
+        found, patience = {}, FRACTION_PATIENCE
+        for k, start in enumerate(map(float, starts)):
+            distance = (1 - start, -1) if self.linear else (-start, 1)
+            if not errors[k] and (whole := as_whole(terms_of(top[k]), terms_of(bottom[k]), *distance)):
+                found[k] = whole
+            patience += 1 if k in found else -1
             if not patience:
                 break
         return found
 
-    def formulas(
-        self,
-        top: Floats,
-        bottom: Floats,
-        starts: list[float],
-        alphas: list[list[float]],
-        wholes: list[Whole | None],
-    ) -> list[str]:
-        """One for each row of coefficients."""
-        if self.linear:
-            distances = [f"({span[0]:.15g} - alpha)" for span in alphas]
-        else:
-            levels = zip(map(self._level, alphas), starts, strict=True)
-            distances = [f"({level} - {start:.15g})" if start else level for level, start in levels]
-        texts = _decimal_formulas(top, bottom, distances)
-        for k, whole in enumerate(wholes):
-            if whole is not None:
-                level = "alpha" if self.linear else self._level(alphas[k])
-                texts[k] = whole_text(whole, "H").replace("H", level)
-        return texts
+    def formulas(self, rows: Floats, denominator: int, wholes: dict[int, Whole]) -> list[str]:
+        """A stencil for each formula's row. Its denominator starts in the column given."""
+        levels: list[str | None] = [None] * len(rows)
+        if not self.linear:
+            levels = list(map(self._level, rows[:, FIRST_ALPHA:NUMERATOR].tolist()))
+        stencils = list(map(_decimal_formula, patterns_of(rows), repeat(denominator), levels))
+        for k, whole in wholes.items():
+            stencils[k] = whole_text(whole, "H").replace("H", levels[k] or "alpha")
+        return stencils
 
-    def inverse(
-        self,
-        top: list[float],
-        bottom: list[float],
-        start: float,
-        span: list[float],
-        rising: bool,
-        whole: Whole | None,
-    ) -> str:
-        """α as a function of the value v, where a formula of at most three terms rises or falls with t."""
-        if whole is not None:
-            text = whole_inverse(whole, rising != self.linear)
-            return text if self.linear else self._alpha(text, span)
-        distance = _decimal_inverse(top, bottom, rising)
-        return (
-            f"{1 - start:.15g} - {distance}"
-            if self.linear
-            else self._alpha(f"{start:.15g} + {distance}", span)
-        )
+    def texts(self, top: Floats, bottom: Floats, span: list[float], alphas: list[float]) -> list[str]:
+        """Of exact formulas that share one piece."""
+        rows = np.hstack((np.tile([*span, *alphas], (len(top), 1)), top, bottom))
+        wholes = self.wholes(top, bottom, rows[:, START], np.zeros(len(rows)))
+        stencils = self.formulas(rows, NUMERATOR + top.shape[1], wholes)
+        return filled(stencils, rows).decode().split(",") if stencils else []
 
+    def inverse_rows(self, top: Floats, bottom: Floats, starts: Floats, rising: bool) -> Floats:
+        """Of formulas with at most three terms, which rise or fall with t."""
+        rows = np.zeros((len(top), RISES + 1))
+        rows[:, N0 : N0 + min(top.shape[1], 3)] = top[:, :3]
+        rows[:, Q0 : Q0 + min(bottom.shape[1], 3)] = bottom[:, :3]
+        rows[:, ORIGIN], rows[:, RISES] = 1 - starts if self.linear else starts, rising
+        rows[:, SLOPE] = np.sign(rows[:, N1] - rows[:, Q1] * rows[:, N0])
+        return rows
 
-def _decimal_inverse(top: list[float], bottom: list[float], rising: bool) -> str:
-    """The h that solves a h² + b h = c, where a, b and c are linear in v."""
-    n0, n1, n2, *_ = *top, 0.0, 0.0
-    q0, q1, q2, *_ = *bottom, 0.0, 0.0
-    c = f"(v {-n0:+.15g})" if q0 else f"({-n0:.15g})"
-    b = f"({n1:.14g} {-q1:+.14g}*v)" if q1 else f"({n1:.12g})" if n1 < 0 else f"{n1:.12g}"
-    if not (n2 or q2):
-        return _spaced(f"{c}/{b}")
-    a = f"({n2:.14g} {-q2:+.14g}*v)" if q2 else f"({n2:.12g})" if n2 < 0 else f"{n2:.12g}"
-    root = f"{'+' if rising else '-'}sqrt({b}**2 +4*{a}*{c})"
-    # Of the two forms of the root, the one whose terms do not cancel at the piece's start.
-    slope = n1 - q1 * n0
-    return _spaced(
-        f"2*{c}/({b} {root})" if q0 and slope and (slope > 0) == rising else f"(-{b} {root})/(2*{a})"
-    )
+    def inverses(self, rows: Floats, spans: Floats, wholes: dict[int, Whole]) -> list[str]:
+        """For each inverse's row, a stencil of α as a function of the value v, on a span of t."""
+        stencils = list(map(_decimal_inverse, patterns_of(rows), repeat(self.linear)))
+        for k, whole in wholes.items():
+            stencils[k] = whole_inverse(whole, bool(rows[k, RISES]) != self.linear)
+        return stencils if self.linear else list(map(self._alpha, stencils, spans.tolist()))

@@ -6,6 +6,7 @@ import numpy as np
 
 from alphacut.kernel.merging import group_steps
 from alphacut.kernel.pricing import price_columns
+from alphacut.kernel.printing import fill_stencils
 from alphacut.steps import COEFFICIENTS
 from alphacut.tracing.levels import logical_basis
 from alphacut.tracing.program import Program
@@ -21,3 +22,5 @@ def load_kernel() -> None:
     walker.solve_basis(setup, basis)
     price_columns(setup.matrix, np.zeros(1), basis, program.fixed, np.zeros(1))
     group_steps(walker.walk(setup, basis, 0.0, 1.0).steps, COEFFICIENTS, np.empty((3, 1), np.int64))
+    text = np.frombuffer(b"", np.uint8)
+    fill_stencils(text, text, np.empty(1, np.int64), text.copy())
