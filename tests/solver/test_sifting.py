@@ -1,11 +1,13 @@
-"""Starting from a subset of the columns changes no result."""
+"""Working on a subset of the columns changes no result, and blunts no check."""
 
 import numpy as np
 import pytest
 
 from alphacut import engine
 from alphacut.kernel.pricing import price_columns
+from alphacut.results import audit
 from alphacut.steps import EXACT
+from alphacut.tolerances import LARGEST_RESIDUAL
 from alphacut.tracing import levels, sifting
 from alphacut.tracing.walker import Walker
 from benchmarks.models import blend, transport
@@ -69,3 +71,25 @@ def test_a_basis_that_is_wrongly_called_optimal_changes_no_result(monkeypatch, d
     hold_same(expected, solve(document, subintervals=3))
     hold_same(expected, solved_from_nearby_bases(document, (0.1, 0.3, 0.7)))
     assert any(pivots_left)
+
+
+def residuals_of_misplaced_bases(result, t):
+    """Of the bases of each curve's first and last piece, at a level where they need not hold."""
+    bases, found = result._stored.whole.bases, []
+    for name, curve in result._value.curves.items():
+        finite = np.flatnonzero((curve.infinite == 0) & (curve.end > curve.start))
+        for piece in (*finite[:1], *finite[-1:]):
+            found.append(audit._solve_afresh(bases, bases.form.inner_name(name), curve, piece, t, 0.0))
+    return found
+
+
+@pytest.mark.parametrize("fuzzy_matrix", [False, True])
+def test_the_check_finds_on_the_columns_in_use_what_it_finds_on_all(monkeypatch, fuzzy_matrix):
+    documents = [with_dear_variables(random_problem(seed, fuzzy_matrix), seed) for seed in range(60)]
+    results = [solve(document) for document in (*documents, *(transport(5, k) for k in range(6, 12)))]
+    on_all = [each for result in results for each in residuals_of_misplaced_bases(result, 0.43)]
+    monkeypatch.setattr(sifting, "WIDE", 0)
+    in_use = [each for result in results for each in residuals_of_misplaced_bases(result, 0.43)]
+    assert in_use == [pytest.approx(each, rel=1e-9, abs=1e-12) for each in on_all]
+    for kind in ("primal", "dual"):
+        assert sum(each.get(kind, 0) > LARGEST_RESIDUAL for each in on_all) >= 20

@@ -12,6 +12,8 @@ from alphacut.results.curve import Curve
 from alphacut.results.value import FuzzyValue
 from alphacut.tolerances import LARGEST_RESIDUAL, POLE, ROUNDING, SLIVER
 from alphacut.tracing.covering import ILL_CONDITIONED, PROBE_SHARE
+from alphacut.tracing.program import at
+from alphacut.tracing.sifting import gains_beside, in_use, is_wide
 from alphacut.tracing.walker import Effort
 
 # Levels solved afresh on each curve. The kernel has already tested each basis of a crisp matrix,
@@ -39,7 +41,11 @@ def _solve_afresh(
 ) -> dict[str, float]:
     form = bases.form
     step = bases.step_at(name, t, (curve.start[piece], curve.end[piece]))
-    solved = bases.at_level(step, t)
+    program = bases.program(step)
+    # A wide problem is solved on the columns in use. The others are only priced.
+    kept = in_use(program, t, step.basis) if is_wide(program) else None
+    narrow, basis = (program, step.basis) if kept is None else (program.only(kept), step.basis[kept])
+    solved = bases.at_level(narrow, basis, t)
     if solved is None:
         return {"primal": np.inf}
     (_, _, data), x, reduced, residual = solved
@@ -50,7 +56,13 @@ def _solve_afresh(
     outside = np.maximum(data.lower[0] - x, x - data.upper[0]) / (x_unit + np.abs(x))
     if name == "near":
         outside[-1] = -x[-1] / (x_unit * cost_unit + np.abs(data.row[0]) @ np.abs(x))
-    gains = np.where(step.basis == FREE, np.abs(reduced), step.basis * reduced * ~data.fixed)
+    gains = np.where(basis == FREE, np.abs(reduced), basis * reduced * ~data.fixed)
+    unused_gain = (gains / (cost_unit + np.abs(data.cost[0]))).max()
+    if kept is not None:
+        duals = (reduced - data.cost[0])[narrow.matrix.width :]
+        gains = gains_beside(program, t, step.basis, kept, duals)
+        prices = np.abs(at(program.cost[:, : len(gains)], t))
+        unused_gain = np.maximum(unused_gain, (gains / (cost_unit + prices)).max())
     factor = form.value_factor(name)
     value = (curve.value(piece, t) - constant) / factor
     # Terms that cancel leave rounding error in the value, and both computations may share it.
@@ -63,7 +75,7 @@ def _solve_afresh(
     )
     return {
         "primal": max(residual, float(outside.max())),
-        "dual": float((gains / (cost_unit + np.abs(data.cost[0]))).max()),
+        "dual": float(unused_gain),
         "value": float((abs(value - cost @ x) + rounding) / size),
     }
 

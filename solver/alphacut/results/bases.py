@@ -142,11 +142,13 @@ class Bases:
         plan[moved] = np.where(np.abs(values) > PLAN_ZERO, values, 0) * form.units[moved]
         return plan
 
-    def at_level(self, step: Step, t: float) -> tuple[Setup, Floats, Floats, float] | None:
+    def at_level(
+        self, program: Program, basis: Statuses, t: float
+    ) -> tuple[Setup, Floats, Floats, float] | None:
         """The level's LP, and the basis's values, reduced costs and residual from a fresh LU."""
-        setup = at_level(self.program(step), t)
+        setup = at_level(program, t)
         with self._lock:
-            solved = self._walker.solve_basis(setup, step.basis)
+            solved = self._walker.solve_basis(setup, basis)
         if solved is None:
             return None
         x, reduced = solved[0].ratios[:, :-1]
@@ -159,7 +161,8 @@ class Bases:
             step = self.step("threshold", 0, 0)
         middle = (step.row[FROM] + step.row[TO]) / 2
         # A basis may be singular at the very end of its step.
-        tries = (self.at_level(step, t + share * (middle - t)) for share in (0, WIDEST_EASE, 1))
+        levels = (t + share * (middle - t) for share in (0, WIDEST_EASE, 1))
+        tries = (self.at_level(self.program(step), step.basis, level) for level in levels)
         setup, x, reduced, _ = next(found for found in tries if found is not None)
         basic, data = step.basis == BASIC, setup.data
         tight = np.minimum(x - data.lower[0], data.upper[0] - x) <= data.primal_ease * (1 + np.abs(x))

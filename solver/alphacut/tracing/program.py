@@ -13,7 +13,9 @@ from alphacut.tracing.sparse import NO_MOTION, AffineMatrix
 
 
 def at(affine: Floats, t: float) -> Floats:
-    return affine[0] + t * affine[1]
+    values = t * affine[1]
+    values += affine[0]  # in place: a wide problem's temporaries cost more than the sums
+    return values
 
 
 def appended(affine: Floats, value: float) -> Floats:

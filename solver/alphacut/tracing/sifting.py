@@ -65,25 +65,38 @@ def _duals(walker: Walker, narrow: Program, t: float, basis: Statuses, of_row: b
     return None if solved is None else (solved[0].ratios[1, :-1] - setup.data.cost[0])[narrow.matrix.width :]
 
 
+def in_use(program: Program, t: float, basis: Statuses) -> Flags:
+    """The logical variables, and the others unless they rest at zero, within their bounds."""
+    lower, upper = at(program.lower, t), at(program.upper, t)
+    kept = (basis == BASIC) | (lower > 0) | (upper < 0)
+    kept |= ((basis == AT_LOWER) & (lower != 0)) | ((basis == AT_UPPER) & (upper != 0))
+    kept[program.matrix.width :] = True
+    return kept
+
+
+def gains_beside(
+    program: Program, t: float, basis: Statuses, kept: Flags, duals: Floats, of_row: bool = False
+) -> Floats:
+    """What a move of each column that is not kept would gain, by the duals of those that are."""
+    n = program.matrix.width
+    gain = np.zeros(n) if of_row else at(program.cost[:, :n], t)
+    if program.row is not None:
+        gain -= duals[-1] * at(program.row[:, :n], t)
+    price_columns(program.matrix.at(t), duals, basis, kept | program.fixed, gain)
+    return gain
+
+
 def sift(
     walker: Walker, program: Program, t: float, basis: Statuses, from_far: bool, solve: Solve
 ) -> Sifted | None:
     """None if no few columns have an optimum."""
-    n, found = program.matrix.width, None
-    kept = (basis == BASIC) | ((basis == AT_LOWER) & (at(program.lower, t) != 0))
-    kept |= (basis == AT_UPPER) & (at(program.upper, t) != 0)
-    kept[n:] = True
+    kept, found = in_use(program, t, basis), None
     narrow = program.only(kept)
-    matrix, cost = program.matrix.at(t), at(program.cost[:, :n], t)
-    row = None if program.row is None else at(program.row[:, :n], t)
     for _ in range(MOST_SIFTINGS):
         duals = _duals(walker, narrow, t, basis[kept], from_far)
         if duals is None:
             break
-        gain = np.zeros(n) if row is None else -duals[-1] * row
-        if not from_far:
-            gain += cost
-        price_columns(matrix, duals, basis, kept | program.fixed, gain)
+        gain = gains_beside(program, t, basis, kept, duals, from_far)
         if found is not None and (gain <= EASE).all():
             return Sifted(found, True)
         kept |= _promising(program, gain)
