@@ -8,7 +8,7 @@ others; and a long list of texts is one block, with a separator between them.
 import json
 import math
 import struct
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -77,8 +77,33 @@ def _joined(value: Any) -> bytes | None:
     return joined.encode(*_ENCODING) if joined.count(_SEPARATOR) < len(value) else None
 
 
-def unpack(data: bytes) -> dict[str, Any]:
-    """The fields that `pack` was given. The arrays are read-only, and equal rows may share their memory."""
+class Texts:
+    """A long list of texts that stay one block until one is asked for."""
+
+    def __init__(self, block: NDArray[np.uint8]) -> None:
+        separators = np.flatnonzero(block == ord(_SEPARATOR))
+        self._block = block
+        self._starts, self._ends = np.append(0, separators + 1).data, np.append(separators, len(block)).data
+
+    def __len__(self) -> int:
+        return len(self._ends)
+
+    def __getitem__(self, place: int) -> str:
+        return str(self._block.data[self._starts[place] : self._ends[place]], *_ENCODING)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(_split(self._block))
+
+
+def _split(block: NDArray[np.uint8]) -> list[str]:
+    return str(block.data, *_ENCODING).split(_SEPARATOR)
+
+
+def unpack(data: bytes, *, texts_at_need: bool = False) -> dict[str, Any]:
+    """The fields that `pack` was given. The arrays are read-only, and equal rows may share their memory.
+
+    With `texts_at_need`, long lists of texts come as `Texts`.
+    """
     mark, version, length = _PREFIX.unpack_from(data)
     if mark != _MARK or version > FORMAT_VERSION:
         raise AlphacutError(
@@ -107,5 +132,5 @@ def unpack(data: bytes) -> dict[str, Any]:
             array[places], array.flags.writeable = rows, False
         fields[key] = array
     for key, size in header.get("texts", {}).items():
-        fields[key] = str(next_block("u1", size).data, *_ENCODING).split(_SEPARATOR)
+        fields[key] = (Texts if texts_at_need else _split)(next_block("u1", size))
     return fields

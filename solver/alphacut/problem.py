@@ -137,5 +137,6 @@ def problem_to_bytes(problem: Problem) -> bytes:
     return pack(problem_fields(problem))
 
 
-def problem_from_bytes(data: bytes) -> Problem:
-    return problem_from_fields(unpack(data))
+def problem_from_bytes(data: bytes, *, names_at_need: bool = False) -> Problem:
+    """`names_at_need` suits solving, which reads few names. Long lists of them are then `arrays.Texts`."""
+    return problem_from_fields(unpack(data, texts_at_need=names_at_need))

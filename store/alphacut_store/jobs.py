@@ -175,12 +175,12 @@ def find_job(
     raise JobNotFoundError
 
 
-def read_input(database: Database, job_id: str) -> tuple[Problem, Options]:
+def read_input(database: Database, job_id: str, *, names_at_need: bool = False) -> tuple[Problem, Options]:
     with database.read() as connection:
         row = connection.execute(_INPUT, {"job": job_id}).first()
     if row is None:
         raise JobNotFoundError
-    return problem_from_bytes(decompress(row.data)), Options(**row.options)
+    return problem_from_bytes(decompress(row.data), names_at_need=names_at_need), Options(**row.options)
 
 
 def _find_repeat(connection: Connection, caller: str, idempotency: Idempotency) -> Row[Any] | None:

@@ -157,7 +157,7 @@ class Leases:
 
     def problem(self, lease: Lease) -> tuple[Problem, Options]:
         try:
-            return read_input(self._database, lease.job_id)
+            return read_input(self._database, lease.job_id, names_at_need=True)
         except JobNotFoundError:
             raise LeaseLostError from None
 

@@ -4,10 +4,12 @@ import numpy as np
 import pytest
 
 import alphacut
-from alphacut.arrays import FORMAT_VERSION, LONG, RARITY, pack, unpack
+from alphacut import engine
+from alphacut.arrays import FORMAT_VERSION, LONG, RARITY, Texts, pack, unpack
 from alphacut.problem import problem_from_bytes, problem_to_bytes
 from benchmarks.models import transport
 from tests.support.models import WIDE
+from tests.support.slices import chunks_of, prepared
 
 ROWS = 2 * LONG + 1
 
@@ -57,6 +59,9 @@ def test_long_lists_come_back_whatever_they_hold(odd):
     fields = {"first": [odd, *names], "last": [*names, odd], "all": [odd] * ROWS}
     back = unpack(pack({**fields, "between": np.ones(3, np.int8)}))
     assert {key: back[key] for key in fields} == fields
+    for key, texts in unpack(pack(fields), texts_at_need=True).items():
+        assert list(texts) == [texts[k] for k in np.arange(len(texts))] == fields[key]
+        assert texts[-1] == fields[key][-1]
 
 
 def test_a_record_of_a_later_format_is_refused():
@@ -80,3 +85,15 @@ def test_a_stored_problem_whose_rows_share_memory_gives_the_same_answers(documen
     stored = problem_from_bytes(problem_to_bytes(problem))
     assert stored.variable_min.strides[0] == 0
     assert answers(stored, options) == answers(problem, options)
+
+
+@pytest.mark.parametrize("options", [{}, {"ranking": "yager3"}, {"feasibility": "necessary"}], ids=str)
+def test_names_that_are_read_at_need_give_the_same_result(options):
+    slack_rows = [{"name": f"größe {k}", "terms": {f"idle{k}": 1}, "max": 1} for k in range(LONG)]
+    problem, options = prepared({**WIDE, "constraints": [*WIDE["constraints"], *slack_rows]}, **options)
+    at_need = problem_from_bytes(problem_to_bytes(problem), names_at_need=True)
+    assert {type(at_need.variable_names), type(at_need.constraint_names)} == {Texts}
+    chunks = chunks_of(problem, options, 100)
+    merged = engine.merge(at_need, options, chunks)
+    assert "excerpt" in merged.records
+    assert merged == engine.merge(problem, options, chunks)

@@ -40,6 +40,7 @@ def _only(problem: Problem, needed: Flags) -> Problem:
     return replace(
         problem,
         variable_names=[problem.variable_names[j] for j in variables.tolist()],
+        constraint_names=list(problem.constraint_names),
         variable_min=problem.variable_min[variables],
         variable_max=problem.variable_max[variables],
         costs=problem.costs[variables],
