@@ -37,6 +37,7 @@ CONNECT_SECONDS = 3
 STALLED_TRANSACTION_SECONDS = 30
 # SQLite's log file is cut back to this size after a large result has passed through it.
 LOG_FILE_BYTES = 64 * 2**20
+_WITHOUT_WAITING = "PRAGMA synchronous = NORMAL; PRAGMA wal_autocheckpoint = 0"
 
 
 class _Now(FunctionElement[float]):
@@ -61,7 +62,8 @@ class Database:
     """Connects when first used. Threads may share it; close it before a fork.
 
     With `durable=False`, SQLite does not wait for the disk at each commit. A power cut may then undo
-    the last commits, which suits workers: their work is simply done again.
+    the last commits, which suits workers: their work is simply done again. Nor does a commit move
+    SQLite's log into its file, so such a process must call `checkpoint` now and then.
     """
 
     def __init__(self, settings: Settings, *, durable: bool = True) -> None:
@@ -110,6 +112,12 @@ class Database:
         if not self.file:
             connection.execute(select(func.pg_advisory_xact_lock(zlib.crc32(f"alphacut {name}".encode()))))
 
+    def checkpoint(self) -> None:
+        """Moves SQLite's log into its file, as far as that makes nobody wait."""
+        if self.file:
+            with self.read() as connection:
+                connection.exec_driver_sql("PRAGMA wal_checkpoint(PASSIVE)").close()
+
     def create_file(self) -> None:
         """Makes an empty SQLite database that only its owner can read, unless there is one."""
         if self.file and not self.file.exists():
@@ -150,7 +158,7 @@ def _open_sqlite(file: Path, durable: bool) -> Engine:
         connection.create_function("epoch_now", 0, time.time)
         connection.executescript(
             f"PRAGMA foreign_keys = ON; PRAGMA journal_size_limit = {LOG_FILE_BYTES};"
-            f"PRAGMA synchronous = {'FULL' if durable else 'NORMAL'}"
+            + ("PRAGMA synchronous = FULL" if durable else _WITHOUT_WAITING)
         )
         return connection
 

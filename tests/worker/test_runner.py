@@ -2,6 +2,7 @@
 
 import os
 import queue
+import random
 import time
 
 import pytest
@@ -13,7 +14,7 @@ from alphacut_worker import Broker, BrokerUnavailableError, keeper
 from alphacut_worker.broker import ENDINGS, QUEUE, TASK
 from alphacut_worker.runner import Runner
 from alphacut_worker.sweeper import Sweeper
-from tests.support.stack_jobs import runner_without_broker, solve_all, submit
+from tests.support.stack_jobs import finish, runner_without_broker, solve_all, submit
 from tests.support.stack_servers import Redis, wait_for
 
 
@@ -75,6 +76,17 @@ def test_a_solver_that_ignores_a_cancel_loses_its_process(store, monkeypatch):
         time.sleep(0.001)
         watching.look()
     assert exits.get_nowait() == 1
+
+
+def test_a_workers_commits_reach_the_database_file_through_its_keeper(store):
+    submit(store)
+    with Store(store.settings, durable=False) as own:
+        merge = finish(own, own.leases.claim("worker"))
+        large = random.Random(0).randbytes(8 * 2**20)  # twice what SQLite would let its log hold
+        own.leases.succeed(merge, b"{}", {"value": large})
+        assert store.database.file.stat().st_size < len(large)
+        keeper.Keeper(own, "worker", tidy=lambda: None).look()
+        assert store.database.file.stat().st_size > len(large)
 
 
 def test_the_sweeper_announces_exactly_the_missing_parts(store, redis):

@@ -43,6 +43,7 @@ class Keeper:
 
     def __init__(self, store: Store, worker: str, tidy: Callable[[], None]) -> None:
         self._leases, self._worker, self._tidy = store.leases, worker, tidy
+        self._database = store.database
         self._renewal_seconds = store.settings.lease_seconds / RENEWALS_PER_LEASE
         self._hold: Hold | None = None
         self._reported_at = -math.inf
@@ -95,3 +96,4 @@ class Keeper:
             self._leases.report_alive(self._worker)
             self._reported_at = now
             self._tidy()
+            self._database.checkpoint()  # here, where it holds up no result
