@@ -18,7 +18,7 @@ SECONDS_WORTH_A_WORKER = 1.0
 FASTEST_GROWTH = 4
 # Work is handed over between windows. So that an idle worker comes in time, a window takes at most
 # this share of what is left of its part, but at least the second share of a slice.
-SHARE_OF_THE_REST, SHORTEST_SHARE = 1 / 4, 1 / 5
+SHARE_OF_THE_REST, SHORTEST_SHARE = 2 / 5, 1 / 10
 # A worker is brought in only if what it takes over lasts this many times its start.
 START_PAYBACK = 0.5
 # A start from nearby bases takes about this share of a cold one.
@@ -89,6 +89,8 @@ class Pace:
 
     def _takers(self, left: float, idle_workers: int) -> int:
         """How many workers would each take over enough to pay for their start."""
+        if self._seconds_per_share < self._slice:
+            return 0  # the whole job is as short as a slice, so it is not worth loading twice
         starting = self._starting_seconds()
         counts = range(idle_workers, 0, -1)
         return next((k for k in counts if (left - starting) / (k + 1) >= START_PAYBACK * starting), 0)

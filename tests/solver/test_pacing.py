@@ -34,7 +34,7 @@ def windows_of(pace, t, seconds):
 def test_windows_fill_a_slice_and_shorten_for_as_long_as_work_can_be_handed_over():
     durations, offers = zip(*windows_of(pace_after(0.01, 10, 0), 0.01, 10), strict=True)
     assert durations[:10] == pytest.approx([SLICE] * 10)
-    assert max(durations[-4:-1]) < SLICE / 3
+    assert max(durations[-3:-1]) < SLICE / 4
     assert durations[-1] < SLICE
     assert all(offers[:-1])
     assert len(durations) < 25
