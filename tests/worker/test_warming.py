@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from pathlib import Path
 
 from numba.core import event
 
@@ -38,6 +39,24 @@ def test_of_processes_that_start_together_one_compiles_and_says_so(tmp_path):
     said = [process.communicate()[0] for process in processes]
     assert all(each.endswith("42\n") for each in said)
     assert sorted("compiling the solver" in each for each in said) == [False, True]
+
+
+def test_no_job_imports_any_of_the_solver_after_the_rehearsal():
+    script = """
+import sys
+from alphacut import engine
+from alphacut_worker.warming import rehearse
+from benchmarks.models import transport
+from tests.support.slices import chunks_of, prepared
+
+problem, options = prepared(transport(30, 80))
+rehearse()
+before = set(sys.modules)
+engine.merge(problem, options, chunks_of(problem, options, 1e-3))
+print(set(sys.modules) - before)
+"""
+    said = subprocess.check_output([sys.executable, "-c", script], text=True, cwd=Path(__file__).parents[2])
+    assert said.strip() == "set()"
 
 
 def test_no_job_compiles_after_the_solver_is_loaded(tmp_path):

@@ -12,7 +12,7 @@ import sys
 from alphacut_store import Settings, Store, configure_logging
 from alphacut_worker.broker import TASK, Broker
 from alphacut_worker.memory import tune_memory
-from alphacut_worker.warming import load_solver
+from alphacut_worker.warming import load_solver, rehearse
 
 log = logging.getLogger(__name__)
 
@@ -26,6 +26,7 @@ def main() -> None:
     configure_logging(settings)
     # Before the first claim, so that compiling costs no job its lease or its time limit.
     load_solver()
+    rehearse()
 
     from alphacut_worker.runner import Runner
 
@@ -36,6 +37,7 @@ def main() -> None:
     def take_part() -> None:
         runner.take_part()
 
+    broker.announce(1)  # does no harm, and spares the first job the set-up of publishing and claiming
     runner.keeper.start()
     log.info("worker ready", extra={"worker": name})
     # A solo worker takes no message while it solves, so none waits behind a busy worker.

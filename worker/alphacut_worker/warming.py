@@ -1,7 +1,8 @@
-"""Loads the compiled solver, so that of all the processes that start together only one compiles it."""
+"""Readies the solver before a worker's first job. Of the processes that start together, one compiles it."""
 
 import fcntl
 import logging
+import math
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -12,6 +13,11 @@ log = logging.getLogger(__name__)
 # Past this, the process that compiles is taken to be stuck, and each other one compiles for itself.
 COMPILE_WAIT_SECONDS = 180.0
 _LOCK_RETRY_SECONDS = 0.1
+_REHEARSED = {
+    "sense": "max",
+    "objective": {"x": [1, 2, 4], "y": [1, 3, 4]},
+    "constraints": [{"terms": {"x": 1, "y": 2}, "max": [4, 5, 7]}],
+}
 
 
 class _NotCompiledError(Exception):
@@ -34,6 +40,19 @@ def load_solver() -> None:
     except _NotCompiledError:
         with _one_at_a_time(engine.__file__), _before_compiling(tell):
             engine.warm_up()
+
+
+def rehearse() -> None:
+    """Solves a tiny job, so that no real one waits for imports. It runs HiGHS: do not fork afterwards."""
+    from alphacut import Problem, engine
+    from alphacut.options import Options
+
+    problem, options = Problem.from_dict(_REHEARSED), Options()
+    (whole,) = engine.first_parts(problem, options, 1)
+    traced = engine.trace_part(
+        problem, options, whole, seconds=math.inf, idle_workers=lambda: 0, check=engine.never
+    )
+    engine.merge(problem, options, [traced.chunk])
 
 
 def _before_compiling(action: Callable[[], None]) -> AbstractContextManager[object]:
